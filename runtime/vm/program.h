@@ -1,0 +1,81 @@
+// The IR compiled to bytecode, with its constants evaluated and each model's slots laid out. A Program borrows its
+// Front and owns the code until program_free. Any number of threads may run it, even while one thread adds to it.
+#ifndef RUNTIME_VM_PROGRAM_H
+#define RUNTIME_VM_PROGRAM_H
+
+#include "parser/front.h"
+#include "runtime/vm/value.h"
+#include "support/arena.h"
+#include "support/clock.h"
+#include "support/vec.h"
+
+#define NO_SLOT UINT32_MAX
+
+typedef struct Instruction Instruction;
+
+typedef struct {
+  const IrProc *proc;
+  Instruction *instructions;
+  uint8_t *opcodes; // these two run beside the instructions
+  Span *spans;
+  uint32_t count;
+  uint32_t param_slots, frame_slots;
+  bool in_place; // its registers are the component's own slots, so it has no frame
+} Code;
+
+typedef struct {
+  // The port's number among the model's inputs, or among its outputs. Single ports come first, and here `pin` is that
+  // number. For an array, `pin` is the slot that holds the number of its first element.
+  uint32_t pin;
+  uint32_t bag;  // an input's slot that counts its bag. If `chained`, the next slot holds the deliveries
+  bool chained;  // the model reads the values, and not only how many there are
+  bool gathered; // it reads them out of order, so they are put side by side first
+  uint32_t size; // the slot of an array's size, else NO_SLOT
+} PortLayout;
+
+// A component's slots are, in order: what the network fixes (parameters, constants, links), the state, the kernel's
+// own slots and the bags, and last the registers of its hot procs.
+typedef struct {
+  const Instruction *output, *internal, *external, *confluent; // NULL for a coupled model
+  const IrModel *ir;
+  uint32_t *offsets;  // of each variable, by its index
+  PortLayout *ports;  // by index
+  const Code **codes; // in the order of the model's procs
+  uint32_t single_inputs, single_outputs;
+  uint32_t fixed_slots, kept_slots, slots; // where the first part ends, where the registers start, and where they end
+  // Each is NO_SLOT if the model has no use for it: the ticks of the last transition and of the last STMT_SCHEDULE,
+  // and the random stream.
+  uint32_t last, entered, stream;
+} Layout;
+
+typedef struct {
+  double resolution; // a power of ten that overrides the main file's, or 0
+  bool all_clocks;   // every model keeps `last` and `entered`
+} ProgramOptions;
+
+typedef struct {
+  Front *front;
+  const IrProgram *ir;
+  Clock clock;
+  Layout *layouts;   // by the model's index
+  Slot **globals;    // by the constant's index
+  VEC(Code *) codes; // by the proc's index. It moves as code is added
+  Arena arena;
+  Heap heap;
+} Program;
+
+// NULL after errors, such as a constant that divides by zero.
+Program *program_compile(Front *front, const ProgramOptions *options, Diag *diag);
+void program_free(Program *program);
+
+// The code of a proc of one of the program's models. It never moves.
+const Code *program_model_code(const Program *program, const IrProc *proc);
+// These two add to the program: only one thread at a time may call them.
+// The code of a top-level proc, such as one from front_expression.
+const Code *program_code(Program *program, const IrProc *proc);
+// Runs a top-level proc with no parameters. The value is frozen and belongs to the program. NULL after an error.
+const Slot *program_evaluate(Program *program, const IrProc *proc, Diag *diag);
+
+void program_disassemble(const Program *program, Buffer *out);
+
+#endif
