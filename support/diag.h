@@ -7,6 +7,7 @@
 #include <stdio.h>
 
 #include "support/buffer.h"
+#include "support/intern.h"
 
 typedef struct {
   const char *name; // as messages show it: a path, or an option such as `--watch`
@@ -22,14 +23,23 @@ typedef struct {
 
 #define NO_SPAN ((Span){0})
 
+// Between two flushes, at most this many errors are shown, and as many warnings.
+enum { DIAG_MAX_SHOWN = 50 };
+
+// A message that repeats one at the same place, with no flush between them, is counted but not shown.
 typedef struct {
   Buffer text;
   size_t errors, warnings;
+  Interner seen;
+  size_t shown_errors, shown_warnings;
+  bool overflowed; // some were left out for their number
+  bool muted;      // the last message was not shown, so its hints and notes are not
 } Diag;
 
 void diag_error(Diag *diag, Span span, const char *format, ...) PRINTF_LIKE(3, 4);
 void diag_verror(Diag *diag, Span span, const char *format, va_list arguments) PRINTF_LIKE(3, 0);
 void diag_warning(Diag *diag, Span span, const char *format, ...) PRINTF_LIKE(3, 4);
+void diag_vwarning(Diag *diag, Span span, const char *format, va_list arguments) PRINTF_LIKE(3, 0);
 // These add a line to the last message: `hint: …`, or `note: …` with a place of its own if the span has a source.
 void diag_hint(Diag *diag, const char *format, ...) PRINTF_LIKE(2, 3);
 void diag_note(Diag *diag, Span span, const char *format, ...) PRINTF_LIKE(3, 4);
@@ -39,5 +49,12 @@ void diag_free(Diag *diag);
 
 // Both count from 1. A column counts characters.
 void span_position(Span span, uint32_t *line, uint32_t *column);
+// From the start of one to the end of the other.
+static inline Span span_join(Span first, Span last) {
+  return (Span){first.source, first.offset, last.offset + last.length - first.offset};
+}
+
+// The two arguments that `%.*s` takes to print a span's text.
+#define SPAN_TEXT(span) (int)(span).length, (span).source->text + (span).offset
 
 #endif
