@@ -27,6 +27,7 @@ typedef enum {
   EFFECT_REMAINING = 1 << 8,
   EFFECT_PRINTS = 1 << 9,
   EFFECT_STOPS = 1 << 10,
+  EFFECT_READS_BAG = 1 << 11, // always with EFFECT_READS_STATE
 } Effect;
 
 typedef enum {
@@ -172,6 +173,7 @@ struct IrExpr {
   Span span;
   IrExpr **args;
   uint32_t count;
+  uint32_t height; // of the tree below it
   union {
     int64_t integer;
     double real;

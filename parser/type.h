@@ -20,7 +20,7 @@ typedef enum {
 } TypeKind;
 
 // A record's fields lie side by side, so nested records can double in width at each level.
-enum { TYPE_MAX_WIDTH = 65535 };
+enum { TYPE_MAX_WIDTH = 65535, TYPE_MAX_DEPTH = 1000 };
 
 typedef struct Type Type;
 typedef struct IrModel IrModel;
@@ -37,11 +37,13 @@ struct Type {
   Span span;        // the declaration of an enum or a record
   uint32_t width;   // in slots: 0 for TYPE_NONE, the sum of the fields for a record, else 1
   bool on_heap;     // it is a string or a list, or holds one in a field
+  uint32_t depth;   // of lists directly in lists, or of records directly in records
   uint32_t count;   // of members or fields
   const char **members;
   const Field *fields;
   const Type *element;  // of a list. Only through a list can a record hold itself
   const IrModel *model; // of a link
+  bool writes;          // a link declared with `writes`
 };
 
 #endif
