@@ -11,10 +11,37 @@ PYTHON ?= /usr/bin/python3
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DELETE_ON_ERROR:
 .SECONDARY:
-.PHONY: all program clean test unit fuzz format check-format tidy FORCE
+.PHONY: all program generated demo clean test unit bench fuzz format check-format tidy FORCE
 
 BUILD ?= build/$(VARIANT)$(if $(filter 0,$(SUNDIALS)),-no-sundials)
 GEN := build/generated
+
+# ---- Packages. Only `make setup` installs any. WITH adds other purposes from packaging/packages.txt.
+
+FOR_BUILD := build $(if $(filter 0,$(SUNDIALS)),,sundials)
+packages = @CC='$(CC)' CXX='$(CXX)' CPPFLAGS='$(CPPFLAGS)' PYTHON='$(PYTHON)' sh packaging/packages.sh $(1)
+
+ifneq ($(filter setup,$(MAKECMDGOALS)),)
+
+# The other goals go to a new make, since the rules below look at what is installed as they are read.
+.PHONY: $(MAKECMDGOALS)
+LATER_GOALS := $(filter-out setup,$(MAKECMDGOALS))
+
+setup:
+	$(call packages,install $(FOR_BUILD) pictures test bench $(WITH))
+	@$(foreach goal,$(LATER_GOALS),$(MAKE) $(if $(filter -j%,$(MAKEFLAGS)),,-j$$(nproc)) $(goal) &&) true
+
+$(LATER_GOALS): setup
+	@:
+
+else
+
+needs/%: FORCE
+	$(call packages,check $(subst +, ,$*))
+
+$(BUILD)/packages.found: packaging/packages.txt
+	$(call packages,check $(FOR_BUILD))
+	@mkdir -p $(@D); touch $@
 
 # ---- Sources
 
@@ -59,7 +86,7 @@ LINK = $(CC) $(ALL_CFLAGS) -Wl,--gc-sections,--as-needed $(LDFLAGS) -o $@ $(filt
 ifneq ($(SUNDIALS),0)
 # The CVODE and IDA archives hold the serial vector, the matrices and the linear solvers too. 7.x adds a core archive,
 # which needs MPI where SUNDIALS was built with it, as Debian's is.
-SUNDIALS_CORE := $(filter /%,$(shell $(CC) -print-file-name=libsundials_core.a))
+SUNDIALS_CORE := $(filter /%,$(shell $(CC) -print-file-name=libsundials_core.a 2>/dev/null))
 SUNDIALS_CPPFLAGS ?= $(if $(SUNDIALS_CORE),$(patsubst -I%,-isystem %,$(shell pkg-config --silence-errors --cflags mpi-c)))
 SUNDIALS_LIBS ?= -l:libsundials_cvode.a -l:libsundials_ida.a \
   $(if $(SUNDIALS_CORE),$(SUNDIALS_CORE) $(shell pkg-config --silence-errors --libs mpi-c))
@@ -73,6 +100,7 @@ show = $(if $(V),,@echo '$(1)';)
 
 all: $(if $(wildcard cli/main.c),$(if $(filter release,$(VARIANT)),devsim,program),$(BUILD)/libdevsim.a)
 program: $(BUILD)/devsim
+generated: $(GENERATED) $(patsubst %.l,$(GEN)/%.c,$(filter %.l,$(SOURCES)))
 
 devsim: $(BUILD)/devsim FORCE
 	@cmp -s $< $@ || cp -f $< $@
@@ -86,7 +114,7 @@ $(BUILD)/libdevsim.a: $(OBJECTS) $(BUILD)/objects.list
 $(BUILD)/objects.list: FORCE
 	$(call remember,$(OBJECTS))
 
-$(BUILD)/flags: FORCE
+$(BUILD)/flags: FORCE | $(BUILD)/packages.found
 	$(call remember,$(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) $(CXXFLAGS) $(LDFLAGS))
 
 $(BUILD)/%.o: %.c $(BUILD)/flags | $(GENERATED)
@@ -101,11 +129,11 @@ $(BUILD)/%.o: %.cpp $(BUILD)/flags
 	@mkdir -p $(@D)
 	$(call show,c++ $<) $(CXX) $(ALL_CPPFLAGS) $(ALL_CXXFLAGS) -MMD -MP -c $< -o $@
 
-$(GEN)/%.c: %.l
+$(GEN)/%.c: %.l | $(BUILD)/packages.found
 	@mkdir -p $(@D)
 	$(call show,flex $<) flex -o $@ $<
 
-$(GEN)/%.c $(GEN)/%.tab.h: %.y
+$(GEN)/%.c $(GEN)/%.tab.h: %.y | $(BUILD)/packages.found
 	@mkdir -p $(@D)
 	$(call show,bison $<) bison -Wall $(if $(WERROR),-Werror) --header=$(GEN)/$*.tab.h -o $(GEN)/$*.c $<
 
@@ -116,19 +144,23 @@ $(GEN)/lexer/library_files.inc: lexer/embed.sh $(STDLIB) $(GEN)/stdlib.list
 	@mkdir -p $(@D)
 	$(call show,embed stdlib) sh $< $(STDLIB) >$@
 
+demo: all
+	./devsim models/shop.devs --until 6 --format text
+
 clean:
 	rm -rf build devsim
 
 # ---- Tests
+
+IN_TESTS = DEVSIM_BUILD=$(BUILD) PYTHONDONTWRITEBYTECODE=1 PYTHONPATH=tests $(PYTHON)
 
 # T chooses files or folders, and PYTEST_FLAGS passes options on.
 T ?= tests README.md docs models
 CHOSEN_UNIT_TESTS = $(if $(filter tests tests/ tests/unit tests/unit/,$(T)),$(UNIT_TESTS),\
   $(patsubst %.c,$(BUILD)/%,$(filter tests/unit/%.c,$(T))))
 
-test: $(if $(filter-out tests/unit%,$(T)),all) $(CHOSEN_UNIT_TESTS)
-	@DEVSIM_BUILD=$(BUILD) PYTHONDONTWRITEBYTECODE=1 PYTHONPATH=tests $(PYTHON) -m pytest -c tests/pytest.ini \
-	  --rootdir=. -p runners.plugin $(PYTEST_FLAGS) $(wildcard $(T))
+test: needs/pictures+test $(if $(filter-out tests/unit%,$(T)),all) $(CHOSEN_UNIT_TESTS)
+	@$(IN_TESTS) -m pytest -c tests/pytest.ini --rootdir=. -p runners.plugin $(PYTEST_FLAGS) $(wildcard $(T))
 
 unit: $(UNIT_TESTS)
 
@@ -138,25 +170,35 @@ $(BUILD)/tests/unit/helpers.a: $(UNIT_HELPERS)
 $(UNIT_TESTS): %: %.o $(BUILD)/tests/unit/helpers.a $(BUILD)/libdevsim.a
 	$(call show,link $@) $(LINK) $(shell pkg-config --libs check) $(LIBRARIES)
 
-fuzz:
+fuzz: needs/fuzz
 	@$(MAKE) VARIANT=fuzz $(FUZZERS:%=build/fuzz/%)
 
 $(FUZZERS:%=$(BUILD)/%): %: %.o $(FUZZ_HELPERS) $(BUILD)/libdevsim.a
 	$(call show,link $@) $(LINK) -fsanitize=fuzzer $(LIBRARIES)
 
+# B chooses the cases, and `B=--help` says more.
+bench: needs/bench all $(BUILD)/baseline
+	@$(IN_TESTS) -m bench $(B)
+
+# The unit of time must not change with our flags.
+$(BUILD)/baseline: tests/bench/baseline.c | $(BUILD)/packages.found
+	$(call show,cc $<) $(CC) -O2 -Wall -Wextra $(if $(WERROR),-Werror) $< -lm -o $@
+
 # ---- Style. F chooses the files.
 
 F ?= $(call files,$(FOLDERS) tests/*,*.c *.h *.cpp)
 
-format:
+format: needs/style
 	@clang-format -i $(F)
 
-check-format:
+check-format: needs/style
 	@clang-format --dry-run -Werror $(F)
 
 tidy: $(addprefix tidy/,$(filter %.c,$(F)))
 
-tidy/%: FORCE | $(GENERATED)
+tidy/%: FORCE | needs/style $(GENERATED)
 	$(call show,tidy $*) clang-tidy --quiet $* -- $(ALL_CPPFLAGS) -std=c11 -Wall -Wextra -fno-caret-diagnostics
 
 -include $(call files,$(addprefix $(BUILD)/,$(FOLDERS) tests/*),*.d)
+
+endif # setup

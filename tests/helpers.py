@@ -7,6 +7,7 @@ import resource
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
 MODELS = ROOT / "models"
@@ -83,6 +84,6 @@ def write(name: str | Path, content: str | bytes) -> Path:
     return path
 
 
-def simulate(source: str, *args: object, **options) -> Result:
+def simulate(source: str, *args: object, **options: Any) -> Result:
     """Saves the text as model.devs and runs it. The options are those of `run`."""
     return run(write("model.devs", source), *args, **options)

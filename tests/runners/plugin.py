@@ -12,7 +12,7 @@ Runner = Callable[[Path], None]
 
 
 class Check(pytest.Item):
-    def __init__(self, *, runner: Runner, **arguments) -> None:
+    def __init__(self, *, runner: Runner, **arguments: object) -> None:
         super().__init__(**arguments)
         self.runner = runner
 
