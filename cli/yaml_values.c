@@ -1,0 +1,112 @@
+// The part of cli/yaml.h that reads values out of the tree, and refuses those of the wrong shape.
+#include <inttypes.h>
+#include <strings.h>
+
+#include "cli/yaml.h"
+#include "support/near.h"
+
+enum { LONGEST_SHOWN = 60 };
+
+const YamlNode *yaml_find(const YamlNode *map, const char *key) {
+  for (size_t i = 0; map->kind == YAML_MAP && i < map->count; i++)
+    if (strcmp(map->keys[i]->text, key) == 0) return map->items[i];
+  return NULL;
+}
+
+size_t yaml_count(const YamlNode *node) {
+  if (!node || node->kind == YAML_NOTHING) return 0;
+  return node->kind == YAML_LIST ? node->count : 1;
+}
+
+const YamlNode *yaml_item(const YamlNode *node, size_t index) {
+  return node->kind == YAML_LIST ? node->items[index] : node;
+}
+
+static bool hint_separator(const char *text, Diag *diag) {
+  if (!strpbrk(text, ":=") || strstr(text, "==")) return false;
+  diag_hint(diag, "write `key: value`, with a colon and then a space");
+  return true;
+}
+
+bool yaml_refuse(const YamlNode *node, const char *what, const char *wanted, Diag *diag) {
+  static const char *const kinds[] = {"empty", "text", "a list", "a map of keys and values"};
+  if (node->kind == YAML_TEXT && node->text[0] && strlen(node->text) <= LONGEST_SHOWN && !strchr(node->text, '\n'))
+    diag_error(diag, node->place, "%s must be %s, not `%s`", what, wanted, node->text);
+  else
+    diag_error(diag, node->place, "%s must be %s, but it is %s", what, wanted, kinds[node->kind]);
+  return false;
+}
+
+bool yaml_expect(const YamlNode *node, YamlKind kind, const char *what, const char *wanted, Diag *diag) {
+  if (node->kind == kind) return true;
+  yaml_refuse(node, what, wanted, diag);
+  if (kind == YAML_MAP) hint_separator(node->text, diag);
+  return false;
+}
+
+static void report_unknown(const YamlNode *key, const char *const *known, Diag *diag) {
+  diag_error(diag, key->place, "unknown key `%s`", key->text);
+  if (hint_separator(key->text, diag)) return;
+  Near near = {.wanted = key->text};
+  Buffer all = {0};
+  for (size_t i = 0; known[i]; i++) {
+    near_offer(&near, known[i]);
+    buffer_printf(&all, "%s`%s`", i ? ", " : "", known[i]);
+  }
+  if (near.best)
+    diag_hint(diag, "did you mean `%s`?", near.best);
+  else
+    diag_hint(diag, "the keys here are %s", buffer_text(&all));
+  buffer_free(&all);
+}
+
+bool yaml_known_keys(const YamlNode *map, const char *const *known, Diag *diag) {
+  size_t unknown = 0;
+  for (size_t i = 0; map->kind == YAML_MAP && i < map->count && unknown <= DIAG_MAX_SHOWN; i++) {
+    const char *const *name = known;
+    while (*name && strcmp(*name, map->keys[i]->text) != 0) name++;
+    if (*name) continue;
+    report_unknown(map->keys[i], known, diag);
+    unknown++;
+  }
+  return !unknown;
+}
+
+const YamlNode *yaml_require(const YamlNode *map, const char *key, Diag *diag) {
+  const YamlNode *value = yaml_find(map, key);
+  if (!value) diag_error(diag, map->place, "the key `%s` is missing", key);
+  return value;
+}
+
+static bool parse_whole(const char *text, uint64_t *value) {
+  if (*text == '+') text++;
+  if (*text < '0' || *text > '9') return false;
+  for (*value = 0; (*text >= '0' && *text <= '9') || *text == '_'; text++)
+    if (*text != '_' &&
+        (__builtin_mul_overflow(*value, 10, value) || __builtin_add_overflow(*value, *text - '0', value)))
+      return false;
+  return !*text || strcmp(text, ".0") == 0;
+}
+
+bool yaml_whole(const YamlNode *node, const char *what, uint64_t least, uint64_t most, uint64_t *result, Diag *diag) {
+  uint64_t value = 0;
+  if (parse_whole(node->text, &value) && value >= least && value <= most) {
+    *result = value;
+    return true;
+  }
+  Buffer wanted = {0};
+  buffer_printf(&wanted, "a whole number from %" PRIu64 " to %" PRIu64, least, most);
+  yaml_refuse(node, what, buffer_text(&wanted), diag);
+  buffer_free(&wanted);
+  return false;
+}
+
+bool yaml_bool(const YamlNode *node, const char *what, bool *result, Diag *diag) {
+  static const char *const words[] = {"false", "true", "no", "yes", "off", "on"};
+  for (size_t i = 0; i < COUNT_OF(words); i++) {
+    if (strcasecmp(node->text, words[i]) != 0) continue;
+    *result = i % 2;
+    return true;
+  }
+  return yaml_refuse(node, what, "`true` or `false`", diag);
+}
