@@ -16,8 +16,12 @@ bool output_spares(const char *path, const char *input, Diag *diag);
 bool output_spares_sources(const char *path, const Front *front, Diag *diag);
 // Likewise if two outputs are one file, whether or not it exists yet.
 bool output_distinct(const char *path, const char *other, Diag *diag);
+// False, after an error, if `path` plainly cannot be written: for a check before long work. That is EXIT_FAILED.
+bool output_possible(const char *path, Diag *diag);
 
 // Writes the whole file: EXIT_DONE, or EXIT_FAILED after an error. A closed pipe is no error.
 ExitCode output_write(const char *path, const Buffer *text, Diag *diag);
+// Reports an errno. It is false.
+bool output_failed(const char *path, int failure, Diag *diag);
 
 #endif

@@ -12,6 +12,8 @@ typedef struct {
   double started, next; // in seconds
 } Progress;
 
+// A clock that never goes back.
+double progress_seconds(void);
 Progress progress_start(void);
 // Redraws the line if that is due. Otherwise it costs a reading of the clock, so it can be called every millisecond.
 // A `fraction` from 0 to 1 adds a bar and the time left.
