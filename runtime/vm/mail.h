@@ -6,6 +6,9 @@
 #include "runtime/vm/value.h"
 #include "support/vec.h"
 
+// Of each kind of entry, in one step.
+enum { MAIL_MAX = 1 << 30 };
+
 typedef struct {
   uint32_t outlet; // where it entered the network
   uint32_t value;  // in `values`

@@ -40,7 +40,9 @@ typedef struct {
   const IrModel *ir;
   uint32_t *offsets;  // of each variable, by its index
   PortLayout *ports;  // by index
-  const Code **codes; // in the order of the model's procs
+  // Each gives a duration that depends on nothing but parameters and constants.
+  const Code **durations;
+  uint32_t duration_count;
   uint32_t single_inputs, single_outputs;
   uint32_t fixed_slots, kept_slots, slots; // where the first part ends, where the registers start, and where they end
   // Each is NO_SLOT if the model has no use for it: the ticks of the last transition and of the last STMT_SCHEDULE,
@@ -59,7 +61,8 @@ typedef struct {
   Clock clock;
   Layout *layouts;   // by the model's index
   Slot **globals;    // by the constant's index
-  VEC(Code *) codes; // by the proc's index. It moves as code is added
+  const Code **entries; // by the proc's index: how the runtime enters each proc of a model that the root may use
+  VEC(Code *) callable; // by the proc's index: code with a frame of its own, made when something first calls it
   Arena arena;
   Heap heap;
 } Program;
@@ -68,8 +71,10 @@ typedef struct {
 Program *program_compile(Front *front, const ProgramOptions *options, Diag *diag);
 void program_free(Program *program);
 
-// The code of a proc of one of the program's models. It never moves.
-const Code *program_model_code(const Program *program, const IrProc *proc);
+// The code of a proc of a model that the root may use.
+static inline const Code *program_model_code(const Program *program, const IrProc *proc) {
+  return program->entries[proc->index];
+}
 // These two add to the program: only one thread at a time may call them.
 // The code of a top-level proc, such as one from front_expression.
 const Code *program_code(Program *program, const IrProc *proc);

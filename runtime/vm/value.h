@@ -17,6 +17,7 @@ typedef struct List List;
 typedef union {
   int64_t i; // an int, a bool, an enum member or a link
   double r;
+  const void *pointer;
   Object *object;
   String *string;
   List *list;
@@ -39,6 +40,7 @@ struct String {
 // A ring buffer.
 struct List {
   Object object;
+  List *pending; // strings together the lists that a release or a freeze has yet to visit, so that neither recurses
   size_t count, head, capacity, width;
   Slot items[];
 };
@@ -53,7 +55,18 @@ static inline Slot *list_at(const List *list, size_t index) {
 static inline const char *string_text(const String *string) { return string ? string->text : ""; }
 static inline size_t string_length(const String *string) { return string ? string->length : 0; }
 
-// False when memory has run out.
+static inline size_t list_bytes(size_t capacity, size_t width) { return sizeof(List) + capacity * width * sizeof(Slot); }
+
+// Copies from the first slot up. A plain loop beats memcpy on the few slots that a value has.
+static inline void slots_move(Slot *to, const Slot *from, size_t width) {
+  for (size_t i = 0; i < width; i++) {
+    to[i] = from[i];
+    __asm__(""); // keeps the compiler from turning the loop into a call
+  }
+}
+
+// These are false when memory has run out.
+bool string_join(Heap *heap, const String *left, const String *right, Slot *result);
 bool string_make(Heap *heap, const char *text, size_t length, Slot *result);
 // A new last element for the caller to fill, in a list that only `slot` then refers to. NULL when memory has run out.
 Slot *list_push(Heap *heap, Slot *slot, const Type *element);

@@ -36,7 +36,9 @@ struct Vm {
   int64_t turns;     // how many the last entry left unused
   FILE *prints;      // where `print` writes; NULL for nowhere
   bool stop;         // the model has called stop()
-  Frame *frames;
+  Tick head_start; // the `elapsed` that an `init` has set
+  Frame *frames; // the outermost
+  Frame *frame;  // that of the innermost call, or NULL outside any
   Slot *result;
   Buffer scratch;
   struct {
