@@ -23,7 +23,8 @@ static bool contains(Vm *vm, const List *list, const Slot *value, Slot *result) 
 static bool sum(Vm *vm, const Type *type, const List *list, Slot *result) {
   *result = (Slot){0};
   for (size_t i = 0; i < list_count(list); i++) {
-    if (type->kind == TYPE_REAL) result->r += list_at(list, i)->r;
+    if (type->kind == TYPE_REAL)
+      result->r += list_at(list, i)->r;
     else if (__builtin_add_overflow(result->i, list_at(list, i)->i, &result->i))
       return vm_fail(vm, NO_SPAN, "integer overflow: the sum does not fit in 64 bits");
   }
@@ -147,8 +148,10 @@ static bool compare(Vm *vm, const IrExpr *expr, const Slot *args, Slot *result) 
     return true;
   }
   int order = strcmp(string_text(args[0].string), string_text(args[1].string));
-  if (order == 0) result->i = expr->kind == EXPR_LESS_EQUAL || expr->kind == EXPR_GREATER_EQUAL;
-  else result->i = (order < 0) == (expr->kind == EXPR_LESS || expr->kind == EXPR_LESS_EQUAL);
+  if (order == 0)
+    result->i = expr->kind == EXPR_LESS_EQUAL || expr->kind == EXPR_GREATER_EQUAL;
+  else
+    result->i = (order < 0) == (expr->kind == EXPR_LESS || expr->kind == EXPR_LESS_EQUAL);
   return true;
 }
 

@@ -30,8 +30,10 @@ static void attach(Heap *heap, HeapLink *link) {
 
 static void detach(Heap *heap, const HeapLink *link) {
   if (link->next) link->next->previous = link->previous;
-  if (link->previous) link->previous->next = link->next;
-  else heap->chunks = link->next;
+  if (link->previous)
+    link->previous->next = link->next;
+  else
+    heap->chunks = link->next;
 }
 
 static void *take_large(Heap *heap, size_t bytes) {

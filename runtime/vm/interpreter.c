@@ -16,7 +16,7 @@
     turns += pc->d >> 31;                                                                                              \
     if (UNLIKELY(turns < 0)) goto endless;                                                                             \
     pc = (const Instruction *)((const char *)(pc + 1) + pc->d);                                                        \
-    goto *pc->handler;                                                                                                 \
+    goto * pc->handler;                                                                                                \
   }
 #define CHECKED(operation, left, symbol, right)                                                                        \
   {                                                                                                                    \
@@ -189,10 +189,11 @@ bool vm_run(Vm *vm, const Instruction *entry, Slot *self) {
   const Instruction *pc = entry;
   char *base = (char *)self;
   int64_t turns = vm->max_turns;
-  goto *pc->handler;
+  goto * pc->handler;
 
 run_ENTER:
-  CHECK((vm->frames && vm->frames->capacity >= (uint32_t)pc->c) || frame_reserve(vm, &vm->frames, NULL, (uint32_t)pc->c));
+  CHECK((vm->frames && vm->frames->capacity >= (uint32_t)pc->c) ||
+        frame_reserve(vm, &vm->frames, NULL, (uint32_t)pc->c));
   base = (char *)vm->frames->slots;
   NEXT;
 run_CALL:
@@ -201,7 +202,7 @@ run_CALL:
   base = (char *)vm->frame->slots;
   pc = K.code->instructions; // its ENTER, which only the runtime needs
   NEXT;
-run_RETURN: {
+run_RETURN : {
   const Frame *frame = vm->frame;
   if (!frame) {
     slots_move(vm->result, A, (size_t)pc->c);

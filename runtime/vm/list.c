@@ -81,6 +81,7 @@ void list_clear(Heap *heap, Slot *slot, const Type *type) {
     return;
   }
   // The room stays, so a list that is filled and cleared again and again allocates nothing.
-  for (size_t i = 0; type->element->on_heap && i < list->count; i++) value_release(heap, type->element, list_at(list, i));
+  for (size_t i = 0; type->element->on_heap && i < list->count; i++)
+    value_release(heap, type->element, list_at(list, i));
   list->count = list->head = 0;
 }

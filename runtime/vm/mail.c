@@ -42,8 +42,10 @@ bool mail_gather(Mail *mail, Slot *bag) {
 static uint32_t first_from(const Delivery *deliveries, uint32_t low, uint32_t high, uint32_t index) {
   while (low < high) {
     uint32_t middle = low + (high - low) / 2;
-    if (deliveries[middle].index < index) low = middle + 1;
-    else high = middle;
+    if (deliveries[middle].index < index)
+      low = middle + 1;
+    else
+      high = middle;
   }
   return low;
 }

@@ -7,9 +7,9 @@
 
 #include "runtime/vm/program.h"
 
-// X(name, operands). In the operands, a b c are registers, B C D are the plain numbers in b c d, A and S are the slots of
-// the running component in a and b, j is the jump in d, and the constant k is: i an int, r a real, t a type, p a port,
-// f a function's code, e an expression, s a statement.
+// X(name, operands). In the operands, a b c are registers, B C D are the plain numbers in b c d, A and S are the slots
+// of the running component in a and b, j is the jump in d, and the constant k is: i an int, r a real, t a type, p a
+// port, f a function's code, e an expression, s a statement.
 // clang-format off
 #define OPCODES(X) CONTROL_OPCODES(X) PLAIN_OPCODES(X)
 

@@ -11,7 +11,8 @@ bool fault_overflow(Vm *vm, int64_t left, const char *symbol, int64_t right) {
 }
 
 bool fault_turns(Vm *vm) {
-  vm_fail(vm, NO_SPAN, "this loop does not end: the limit is %d loop turns and calls in one transition, or in building the model",
+  vm_fail(vm, NO_SPAN,
+          "this loop does not end: the limit is %d loop turns and calls in one transition, or in building the model",
           VM_MAX_TURNS);
   vm->fault.hint = "no time passes inside a transition: to wait for something, use a phase";
   return false;

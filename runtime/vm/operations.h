@@ -110,12 +110,14 @@ static inline double op_remaining(const Vm *vm, Slot *self) {
 
 static inline bool op_send(Vm *vm, Slot *self, int32_t output, const Slot *value, size_t width) {
   Mail *mail = &vm->mail;
-  if (UNLIKELY(mail->messages.count == mail->messages.capacity || mail->values.count + width >= mail->values.capacity) &&
+  if (UNLIKELY(mail->messages.count == mail->messages.capacity ||
+               mail->values.count + width >= mail->values.capacity) &&
       !op_reserve_mail(vm, width))
     return false;
   size_t place = mail->values.count;
   mail->values.count = place + width;
-  mail->messages.items[mail->messages.count++] = (Message){component_of(self)->outlet + (uint32_t)output, (uint32_t)place};
+  mail->messages.items[mail->messages.count++] =
+      (Message){component_of(self)->outlet + (uint32_t)output, (uint32_t)place};
   slots_move(mail->values.items + place, value, width);
   return true;
 }

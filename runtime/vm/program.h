@@ -38,8 +38,8 @@ typedef struct {
 typedef struct {
   const Instruction *output, *internal, *external, *confluent; // NULL for a coupled model
   const IrModel *ir;
-  uint32_t *offsets;  // of each variable, by its index
-  PortLayout *ports;  // by index
+  uint32_t *offsets; // of each variable, by its index
+  PortLayout *ports; // by index
   // Each gives a duration that depends on nothing but parameters and constants.
   const Code **durations;
   uint32_t duration_count;
@@ -59,8 +59,8 @@ typedef struct {
   Front *front;
   const IrProgram *ir;
   Clock clock;
-  Layout *layouts;   // by the model's index
-  Slot **globals;    // by the constant's index
+  Layout *layouts;      // by the model's index
+  Slot **globals;       // by the constant's index
   const Code **entries; // by the proc's index: how the runtime enters each proc of a model that the root may use
   VEC(Code *) callable; // by the proc's index: code with a frame of its own, made when something first calls it
   Arena arena;

@@ -49,7 +49,8 @@ void value_copy(const Type *type, Slot *to, const Slot *from) {
 static void drop(Heap *heap, const Type *type, const Slot *value, List **pending) {
   if (!type->on_heap) return;
   if (type->kind == TYPE_RECORD) {
-    for (uint32_t i = 0; i < type->count; i++) drop(heap, type->fields[i].type, value + type->fields[i].offset, pending);
+    for (uint32_t i = 0; i < type->count; i++)
+      drop(heap, type->fields[i].type, value + type->fields[i].offset, pending);
     return;
   }
   if (!value->object || !value->object->refs || --value->object->refs) return;

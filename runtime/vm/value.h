@@ -55,7 +55,9 @@ static inline Slot *list_at(const List *list, size_t index) {
 static inline const char *string_text(const String *string) { return string ? string->text : ""; }
 static inline size_t string_length(const String *string) { return string ? string->length : 0; }
 
-static inline size_t list_bytes(size_t capacity, size_t width) { return sizeof(List) + capacity * width * sizeof(Slot); }
+static inline size_t list_bytes(size_t capacity, size_t width) {
+  return sizeof(List) + capacity * width * sizeof(Slot);
+}
 
 // Copies from the first slot up. A plain loop beats memcpy on the few slots that a value has.
 static inline void slots_move(Slot *to, const Slot *from, size_t width) {

@@ -75,8 +75,10 @@ static void add_value(Buffer *out, const Type *type, const Slot *value, bool bri
 void value_literal(Buffer *out, const Type *type, const Slot *value) { add_value(out, type, value, false, 0); }
 
 void value_show(Buffer *out, const Type *type, const Slot *value) {
-  if (type->kind == TYPE_STRING) buffer_add(out, string_text(value->string), string_length(value->string));
-  else value_literal(out, type, value);
+  if (type->kind == TYPE_STRING)
+    buffer_add(out, string_text(value->string), string_length(value->string));
+  else
+    value_literal(out, type, value);
 }
 
 void value_brief(Buffer *out, const Type *type, const Slot *value) { add_value(out, type, value, true, 0); }

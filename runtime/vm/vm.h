@@ -36,9 +36,9 @@ struct Vm {
   int64_t turns;     // how many the last entry left unused
   FILE *prints;      // where `print` writes; NULL for nowhere
   bool stop;         // the model has called stop()
-  Tick head_start; // the `elapsed` that an `init` has set
-  Frame *frames; // the outermost
-  Frame *frame;  // that of the innermost call, or NULL outside any
+  Tick head_start;   // the `elapsed` that an `init` has set
+  Frame *frames;     // the outermost
+  Frame *frame;      // that of the innermost call, or NULL outside any
   Slot *result;
   Buffer scratch;
   struct {
