@@ -55,6 +55,7 @@ typedef struct {
   const IrVar *held; // as the driver last accepted it
   const IrVar *due;  // set by the driver and cleared by the model: the `when` is to fire, or the sensor to send
   uint32_t phase;    // of a `when`, or PHASE_CURRENT
+  const IrOutput *sensor;
 } IrSurface;
 
 struct IrHybrid {
@@ -67,7 +68,7 @@ struct IrHybrid {
   const IrProc *prepare; // with links: works out the next state and sets it aside. Else NULL
   const IrProc *step;    // takes on the next state, and the inputs that came since the last step
   const IrProc *moore;   // sends every Moore output; NULL if there is none
-  const IrProc *revise;  // makes the model imminent if a Mealy output is no longer what it sent; NULL likewise
+  const IrProc *revise;  // for an input that is written in a step's instant: it may make the model imminent
 
   // Continuous models. A proc with nothing to do is NULL.
   IrContinuous *continuous; // the states, and then the unknowns

@@ -1,0 +1,231 @@
+// Turns comparisons into event surfaces. Each call of a fn gets a copy of its own, since its comparisons have other
+// operands there. A comparison in a loop or in a recursive call stands for many, so it stays as it is.
+#include "parser/hybrid_lower.h"
+
+// Calls can double at each level.
+enum { MAX_COPIED_CALLS = 2000 };
+
+struct CopiedProc {
+  const IrProc *original;
+  IrProc *copy;
+  const CopiedProc *caller;
+};
+
+static IrExpr *copy_expr(Copier *copier, const IrExpr *expr, bool *varies);
+static IrBlock copy_block(Copier *copier, IrBlock block);
+
+uint32_t hybrid_add_surface(Model *model, IrHybrid *hybrid, SurfaceKind kind, Span span, const Type *type) {
+  const char *name = checker_format(model->checker, "surface%u", hybrid->surface_count);
+  IrSurface surface = {.kind = kind, .span = span, .phase = PHASE_CURRENT};
+  surface.live = hybrid_add_var(model, name, "live", span, type);
+  surface.held = hybrid_add_var(model, name, "held", span, type);
+  checker_append(model->checker, hybrid->surfaces, hybrid->surface_count, surface);
+  return hybrid->surface_count - 1;
+}
+
+// ---- What varies between events
+
+static bool var_varies(const Copier *copier, const IrVar *var) {
+  if (var->kind == VAR_LOCAL) return true;
+  for (uint32_t i = 0; i < copier->hybrid->input_count; i++)
+    if (copier->hybrid->inputs[i].var == var) return copier->hybrid->inputs[i].port->type->kind == TYPE_REAL;
+  return var->kind == VAR_STATE && ir_continuous(&copier->model->ir, var);
+}
+
+static bool proc_varies(const Copier *copier, const IrProc *proc) {
+  if (!proc->model) return false;
+  Reads reads = {0};
+  hybrid_reads_add(&reads, proc);
+  bool varies = reads.now || reads.timers || reads.links;
+  for (size_t i = 0; i < reads.vars.count && !varies; i++) varies = var_varies(copier, reads.vars.items[i]);
+  hybrid_reads_free(&reads);
+  return varies;
+}
+
+// ---- Surfaces
+
+static const IrSurface *begin_surface(Copier *copier, Body *body, const IrExpr *operand, const Type *kept,
+                                      const Type *result, Span span) {
+  Model *model = copier->model;
+  uint32_t index = hybrid_add_surface(model, copier->hybrid, copier->kind, span, kept);
+  body_begin_in(body, model->checker, model->file, proc_new(model->checker, model, "surface", span, result, (Role){0}));
+  body_add_param(body, (AstName){.span = span}, operand->type);
+  return &copier->hybrid->surfaces[index];
+}
+
+static IrExpr *end_surface(Copier *copier, Body *body, IrExpr *result, IrExpr *operand) {
+  emit_with(body, STMT_RETURN, result->span, result);
+  return make_call(copier->body, body_end(body), result->span, &operand, 1);
+}
+
+static IrExpr *make_surface(Copier *copier, IrExpr *value) {
+  Body body;
+  const IrSurface *surface = begin_surface(copier, &body, value, value->type, value->type, value->span);
+  emit_assign(&body, surface->live, make_var(&body, body.params.items[0], value->span));
+  const IrVar *result = copier->kind == SURFACE_MODE ? surface->held : surface->live;
+  return end_surface(copier, &body, make_var(&body, result, value->span), value);
+}
+
+static IrExpr *make_choice(Body *body, IrExpr *condition, int64_t chosen, IrExpr *otherwise) {
+  IrExpr *args[] = {condition, make_int(body, otherwise->type, chosen, condition->span), otherwise};
+  return make_expr(body, EXPR_IF, otherwise->type, condition->span, args, COUNT_OF(args));
+}
+
+// Two reals are hardly ever equal, so the surface is the sign of their difference.
+static IrExpr *make_meeting(Copier *copier, IrExpr *equal) {
+  Span span = equal->span;
+  const Type *whole = body_type(copier->body, TYPE_INT);
+  IrExpr *gap = make_binary(copier->body, EXPR_SUBTRACT, equal->args[0]->type, span, equal->args[0], equal->args[1]);
+  Body body;
+  const IrSurface *surface = begin_surface(copier, &body, gap, whole, equal->type, span);
+  const IrVar *param = body.params.items[0];
+  IrExpr *zero = hybrid_test(&body, EXPR_EQUAL, make_var(&body, param, span), make_real(&body, 0, span));
+  IrExpr *below = hybrid_test(&body, EXPR_LESS, make_var(&body, param, span), make_real(&body, 0, span));
+  IrExpr *sign = make_choice(&body, zero, 0, make_choice(&body, below, -1, make_int(&body, whole, 1, span)));
+  emit_assign(&body, surface->live, sign);
+  IrExpr *product = make_binary(&body, EXPR_MULTIPLY, whole, span, make_var(&body, surface->live, span),
+                                make_var(&body, surface->held, span));
+  IrExpr *on = hybrid_test(&body, EXPR_EQUAL, make_var(&body, surface->live, span), make_int(&body, whole, 0, span));
+  IrExpr *across = hybrid_test(&body, EXPR_LESS, product, make_int(&body, whole, 0, span));
+  return end_surface(copier, &body, hybrid_test(&body, EXPR_OR, on, across), gap);
+}
+
+static bool is_comparison(const IrExpr *expr) {
+  return expr->kind >= EXPR_EQUAL && expr->kind <= EXPR_GREATER_EQUAL && type_is_number(expr->args[0]->type);
+}
+
+static bool is_meeting(const Copier *copier, const IrExpr *expr) {
+  return copier->equality_crosses && expr->kind == EXPR_EQUAL && expr->args[0]->type->kind == TYPE_REAL;
+}
+
+static bool is_rounding(const IrExpr *expr) {
+  return expr->kind == EXPR_BUILTIN && expr->builtin >= BUILTIN_FLOOR && expr->builtin <= BUILTIN_ROUND;
+}
+
+// ---- Copies
+
+// An event that was located a little before its tick must not make `dwell` negative.
+static IrExpr *make_time(Copier *copier, IrExpr *ticked) {
+  Body *body = copier->body;
+  IrHybrid *hybrid = copier->hybrid;
+  Span span = ticked->span;
+  if (!hybrid->skew) hybrid->skew = hybrid_add_var(copier->model, "now", "skew", span, ticked->type);
+  ExprKind operation = ticked->kind == EXPR_REMAINING ? EXPR_SUBTRACT : EXPR_ADD;
+  IrExpr *args[] = {make_binary(body, operation, ticked->type, span, ticked, make_var(body, hybrid->skew, span)),
+                    make_real(body, 0, span)};
+  if (ticked->kind == EXPR_NOW) return args[0];
+  IrExpr *time = make_expr(body, EXPR_BUILTIN, ticked->type, span, args, COUNT_OF(args));
+  time->builtin = BUILTIN_MAX;
+  return time;
+}
+
+// A proc with no parameters has one value wherever it is called, so one copy serves.
+static const IrProc *copy_callee(Copier *copier, const IrProc *proc) {
+  for (size_t i = 0; i < copier->procs.count && !proc->param_count; i++)
+    if (copier->procs.items[i]->original == proc) return copier->procs.items[i]->copy;
+  if (proc->param_count && (copier->loops || copier->procs.count >= MAX_COPIED_CALLS)) return proc;
+  for (const CopiedProc *caller = copier->within; caller; caller = caller->caller)
+    if (caller->original == proc) return proc;
+  Checker *checker = copier->model->checker;
+  CopiedProc *copied = checker_new(checker, CopiedProc);
+  *copied = (CopiedProc){proc, proc_new(checker, copier->model, proc->name, proc->span, proc->result, (Role){0}),
+                         copier->within};
+  copied->copy->locals = proc->locals;
+  copied->copy->local_count = proc->local_count;
+  copied->copy->param_count = proc->param_count;
+  vec_push(&copier->procs, copied);
+  return copied->copy;
+}
+
+static IrExpr **copy_args(Copier *copier, IrExpr *const *args, uint32_t count, bool *varies) {
+  IrExpr **copies = arena_alloc(&copier->model->checker->arena, count, sizeof(IrExpr *));
+  for (uint32_t i = 0; i < count; i++) copies[i] = copy_expr(copier, args[i], varies);
+  return copies;
+}
+
+static IrExpr *copy_node(Copier *copier, const IrExpr *expr, bool *varies) {
+  IrExpr *copy = arena_copy(&copier->model->checker->arena, expr, 1, sizeof *expr);
+  if (expr->kind == EXPR_SEQUENCE) copy->body = copy_block(copier, expr->body);
+  copy->args = copy_args(copier, expr->args, expr->count, varies);
+  for (uint32_t i = 0; i < copy->count; i++)
+    if (copy->height <= copy->args[i]->height) copy->height = copy->args[i]->height + 1;
+  return copy;
+}
+
+// It sets `*outer` if the value may change between events.
+static IrExpr *copy_expr(Copier *copier, const IrExpr *expr, bool *outer) {
+  bool varies = false;
+  IrExpr *copy = copy_node(copier, expr, &varies);
+  switch (expr->kind) {
+  case EXPR_VAR: varies = var_varies(copier, expr->var); break;
+  case EXPR_LINKED: varies = true; break;
+  case EXPR_NOW:
+  case EXPR_ELAPSED:
+  case EXPR_DWELL:
+  case EXPR_REMAINING: *outer = true; return make_time(copier, copy);
+  case EXPR_CALL:
+    varies = varies || proc_varies(copier, expr->proc);
+    if (varies) copy->proc = copy_callee(copier, expr->proc);
+    break;
+  default: break;
+  }
+  *outer = *outer || varies;
+  if (!varies || copier->loops) return copy;
+  if (is_meeting(copier, copy)) return make_meeting(copier, copy);
+  return is_comparison(copy) || (is_rounding(copy) && copier->kind == SURFACE_MODE) ? make_surface(copier, copy) : copy;
+}
+
+static IrStmt *copy_stmt(Copier *copier, const IrStmt *stmt) {
+  Arena *arena = &copier->model->checker->arena;
+  IrStmt *copy = arena_copy(arena, stmt, 1, sizeof *stmt);
+  bool varies = false;
+  uint32_t is_loop = stmt->kind == STMT_WHILE || stmt->kind == STMT_FOR_RANGE || stmt->kind == STMT_FOR_EACH;
+  copier->loops += is_loop;
+  copy->args = copy_args(copier, stmt->args, stmt->count, &varies);
+  copy->body = copy_block(copier, stmt->body);
+  copy->otherwise = copy_block(copier, stmt->otherwise);
+  copier->loops -= is_loop;
+  if (stmt->kind != STMT_SWITCH) return copy;
+  uint32_t count = stmt->args[0]->type->count;
+  copy->cases = arena_alloc(arena, count, sizeof(IrBlock));
+  for (uint32_t i = 0; i < count; i++) copy->cases[i] = copy_block(copier, stmt->cases[i]);
+  return copy;
+}
+
+static IrBlock copy_block(Copier *copier, IrBlock block) {
+  IrBlock copy = {arena_alloc(&copier->model->checker->arena, block.count, sizeof(IrStmt *)), block.count};
+  for (uint32_t i = 0; i < block.count; i++) copy.stmts[i] = copy_stmt(copier, block.stmts[i]);
+  return copy;
+}
+
+IrExpr *hybrid_copy(Copier *copier, Body *body, const IrExpr *expr) {
+  bool varies = false;
+  copier->body = body;
+  return copy_expr(copier, expr, &varies);
+}
+
+IrExpr *hybrid_copy_value(Copier *copier, Body *body, const IrProc *proc, bool watched) {
+  const IrStmt *only = proc->body.count == 1 && !proc->local_count ? proc->body.stmts[0] : NULL;
+  if (!only || only->kind != STMT_RETURN || !only->count)
+    return hybrid_copy(copier, body, make_call(body, proc, proc->span, NULL, 0));
+  const IrExpr *value = only->args[0];
+  if (!watched || !is_comparison(value) || is_meeting(copier, value)) return hybrid_copy(copier, body, value);
+  bool varies = false;
+  copier->body = body;
+  return copy_node(copier, value, &varies);
+}
+
+void hybrid_copy_end(Copier *copier) {
+  Model *model = copier->model;
+  for (size_t i = 0; i < copier->procs.count; i++) {
+    CopiedProc *copied = copier->procs.items[i];
+    IrProc shape = *copied->copy;
+    Body body;
+    body_begin_in(&body, model->checker, model->file, copied->copy);
+    copier->body = &body;
+    copier->within = copied;
+    shape.body = copy_block(copier, copied->original->body);
+    *body_end(&body) = shape;
+  }
+  vec_free(&copier->procs);
+}
