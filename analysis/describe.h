@@ -1,0 +1,17 @@
+// States and moves in words, for reports. The caller owns the buffers.
+#ifndef ANALYSIS_DESCRIBE_H
+#define ANALYSIS_DESCRIBE_H
+
+#include "analysis/system.h"
+
+// `tank`, or the model's name if the root is atomic.
+void describe_part(Buffer *out, const System *system, uint32_t part);
+// As a condition names it: `tank.phase`, or `phase` if the root is atomic.
+void describe_var(Buffer *out, const System *system, uint32_t part, const IrVar *var);
+// One side's variables, with `separator` between them: `pump.phase=stop tank.phase=low_out`.
+void describe_state(Buffer *out, System *system, uint32_t state, uint32_t side, const char *separator);
+// The inputs, the components that fired and the outputs: `pw?ON`, `tank: low!ON`.
+void describe_label(Buffer *out, const System *system, uint32_t label);
+void describe_time(Buffer *out, const System *system, Tick time);
+
+#endif

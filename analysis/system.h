@@ -1,0 +1,114 @@
+// A finite model as a timed automaton that is built as it is asked for. The real interpreter and coordinator make every
+// move. A *location* is the variables with the length of each pending deadline, and a *state* is the variables alone.
+// Two models can run side by side on the same input, as one System that compares their outputs.
+// A System borrows its subjects and its Diag, and owns all that it hands out until system_free.
+#ifndef ANALYSIS_SYSTEM_H
+#define ANALYSIS_SYSTEM_H
+
+#include "analysis/alphabet.h"
+#include "analysis/zone.h"
+#include "runtime/sim/probe.h"
+
+enum { SYSTEM_MAX_SIDES = 2 };
+
+#define NO_LOCATION UINT32_MAX
+
+typedef struct System System;
+
+typedef struct {
+  Program *program;
+  Network *network; // built; system_new flattens it
+} Subject;
+
+// NULL, after errors, if a model is not finite or fails as it starts. `*failed` tells which.
+System *system_new(const Subject *subjects, uint32_t count, bool *failed, Diag *diag);
+void system_free(System *system);
+const Alphabet *system_alphabet(const System *system);
+const Network *system_network(const System *system, uint32_t side);
+
+// The clocks that matter in a location, by their number in its zones. Entry 0 is for the clock that is always zero.
+typedef struct {
+  uint32_t size;
+  const Tick *limit;   // the value at which a component is imminent, or TICK_NEVER
+  const Tick *largest; // for zone_extrapolate
+} Clocks;
+
+Clocks system_clocks(const System *system, uint32_t location);
+// Keeps the values at which no deadline has passed. False if there are none.
+bool clocks_bound(Clocks clocks, Zone zone);
+// The location at time 0, and the values of its clocks.
+uint32_t system_initial(const System *system, const Tick **values);
+// The same for equal variables. States are numbered from 0 as they are met.
+uint32_t system_state(const System *system, uint32_t location);
+// Where the model is once an instant has settled: the same location, unless it has called stop().
+uint32_t system_settle(System *system, uint32_t location);
+
+typedef enum {
+  ACTION_STEP,    // one step of the coordinator with no input
+  ACTION_DELIVER, // the bag as a step of its own: each receiver runs δext
+  ACTION_OPEN,    // the first step of an instant with the bag, where it is a step that input joins
+} ActionKind;
+
+typedef struct {
+  ActionKind kind;
+  const uint32_t *bag; // symbols of the alphabet
+  uint32_t count;
+} Action;
+
+typedef enum {
+  MOVE_MADE,
+  MOVE_IDLE,    // nothing is imminent, so there is no such step
+  MOVE_FAULTS,  // a run-time error
+  MOVE_DIFFERS, // the two sides have sent different outputs
+} MoveKind;
+
+typedef struct {
+  MoveKind kind;
+  Zone guard;           // the clock values before the move for which it goes this way
+  uint32_t target;      // a location. This and `from` are only for MOVE_MADE
+  const uint32_t *from; // for zone_map: from the guard's clocks to the target's
+  uint32_t label;
+  bool still;         // nothing has changed
+  uint64_t entangled; // the alphabet's groups whose input could not just follow this step
+} Move;
+
+// A zeroed Moves is empty. It owns the guards and maps until it is filled again, or until moves_free.
+typedef struct {
+  VEC(Move) list;
+  VEC(Tick) bounds;
+  VEC(uint32_t) maps;
+} Moves;
+
+// Divides the zone, which must lie within the location's limits, among the ways that the action can go.
+// False, after an error, if the model turns out not to be finite.
+bool system_moves(System *system, uint32_t location, Zone zone, Action action, Moves *moves);
+void moves_free(Moves *moves);
+
+// A value at an output of the root.
+typedef struct {
+  const IrPort *port;
+  uint32_t index;
+  const char *value; // its literal; NULL if the port is bare
+  const char *text;  // `out[2]!ON`
+} Output;
+
+// What a move shows. Equal ones have one number.
+typedef struct {
+  const uint32_t *inputs;                    // symbols
+  const uint32_t *fired;                     // the parts that were activated
+  const uint32_t *outputs[SYSTEM_MAX_SIDES]; // in order, for system_output
+  uint32_t input_count, fired_count, output_count[SYSTEM_MAX_SIDES];
+} Label;
+
+Label system_label(const System *system, uint32_t label);
+Output system_output(const System *system, uint32_t output);
+
+// The atomic components of all sides, in model order, are the system's *parts*.
+uint32_t system_part_count(const System *system);
+uint32_t system_part_node(const System *system, uint32_t part, uint32_t *side);
+// Whether the variable only counts down to a deadline, as in `sigma -= elapsed`. It is then a clock, and no state.
+bool system_is_timer(const System *system, uint32_t part, const IrVar *var);
+// Gives the state to the components of a side's simulation, for probes and for component_var, until the next call here.
+Simulation *system_load(System *system, uint32_t state, uint32_t side);
+
+#endif
