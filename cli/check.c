@@ -1,6 +1,7 @@
 // `devsim check`: everything that a run does before time starts.
 #include "cli/command.h"
 #include "cli/load.h"
+#include "cli/run.h"
 
 // A model for others to use, such as a library's, cannot be built until its parameters are given.
 static bool lacks_arguments(const Loaded *loaded) {
@@ -17,7 +18,7 @@ static ExitCode check_file(const char *path, const Arguments *args, Diag *diag) 
   if (code == EXIT_DONE) code = load_settings(&loaded, args, diag);
   if (code == EXIT_DONE && loaded.program->ir->root && !lacks_arguments(&loaded)) {
     code = load_network(&loaded, diag);
-    if (code == EXIT_DONE && !network_flatten(loaded.network, &(FlattenOptions){0}, diag)) code = EXIT_REFUSED;
+    if (code == EXIT_DONE && !run_check(loaded.network, diag)) code = EXIT_REFUSED;
   }
   load_free(&loaded);
   return code;

@@ -56,16 +56,18 @@ ExitCode load_program(Loaded *loaded, const LoadOptions *options, const Argument
   return loaded->program ? EXIT_DONE : EXIT_REFUSED;
 }
 
-ExitCode load_settings(Loaded *loaded, const Arguments *args, Diag *diag) {
-  ExitCode code = EXIT_DONE;
+bool load_settings_into(Settings *settings, Program *program, const Arguments *args, Diag *diag) {
+  bool added = true;
   for (const Argument *set = NULL; (set = args_next(args, &option_set, set));) {
     Span name = NO_SPAN;
     Span value = NO_SPAN;
-    if (!load_split_setting(set, &name, &value, diag) ||
-        !settings_add(&loaded->settings, loaded->program, name, value, diag))
-      code = EXIT_USAGE;
+    added &= load_split_setting(set, &name, &value, diag) && settings_add(settings, program, name, value, diag);
   }
-  return code;
+  return added;
+}
+
+ExitCode load_settings(Loaded *loaded, const Arguments *args, Diag *diag) {
+  return load_settings_into(&loaded->settings, loaded->program, args, diag) ? EXIT_DONE : EXIT_USAGE;
 }
 
 ExitCode load_network(Loaded *loaded, Diag *diag) {

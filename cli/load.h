@@ -31,6 +31,8 @@ ExitCode load_settings(Loaded *loaded, const Arguments *args, Diag *diag);
 ExitCode load_network(Loaded *loaded, Diag *diag);
 void load_free(Loaded *loaded);
 
+// What load_settings does, for other Settings. False after errors.
+bool load_settings_into(Settings *settings, Program *program, const Arguments *args, Diag *diag);
 // The two sides of one `--set`. False after an error.
 bool load_split_setting(const Argument *setting, Span *name, Span *value, Diag *diag);
 

@@ -1,5 +1,7 @@
 #include "cli/run.h"
 
+#include <inttypes.h>
+
 const Option option_until = {"--until", "T", "end at time T; by default, when nothing is due", 0};
 const Option option_stop_when = {"--stop-when", "EXPR", "end once an instant settles with EXPR true", 0};
 const Option option_seed = {"--seed", "N", "the seed of every random stream; by default 1", 0};
@@ -51,7 +53,7 @@ static bool read_times(RunOptions *options, const Arguments *args, const Clock *
   bool read = read_time(args, &option_until, TIME_END, clock, &options->sim.until, diag);
   read &= read_time(args, &option_warmup, TIME_POINT, clock, &options->trace.warmup, diag);
   read &= read_time(args, &option_sample, TIME_STEP, clock, &options->trace.sample, diag);
-  read &= read_time(args, &option_max_step, TIME_STEP, clock, &options->max_step, diag);
+  read &= read_time(args, &option_max_step, TIME_STEP, clock, &options->hybrid.max_step, diag);
   if (!read || options->trace.warmup <= options->sim.until) return read;
   const Argument *warmup = args_find(args, &option_warmup);
   diag_error(diag, warmup->place, "the warm-up of %s is longer than the run, which ends at %s", warmup->text,
@@ -65,8 +67,8 @@ bool run_options_read(RunOptions *options, const Arguments *args, const Clock *c
   read &= args_whole(args, &option_seed, 0, UINT64_MAX, &options->sim.seed, diag);
   read &= args_whole(args, &option_replication, 0, UINT64_MAX, &options->sim.replication, diag);
   read &= args_whole(args, &option_max_instant, 1, INT64_MAX, &options->sim.max_instant, diag);
-  read &= read_tolerance(args, &option_rtol, &options->rtol, diag);
-  read &= read_tolerance(args, &option_atol, &options->atol, diag);
+  read &= read_tolerance(args, &option_rtol, &options->hybrid.rtol, diag);
+  read &= read_tolerance(args, &option_atol, &options->hybrid.atol, diag);
 
   for (const Argument *watch = NULL; (watch = args_next(args, &option_watch, watch));)
     vec_push(&options->watches, watch->span);
@@ -83,6 +85,15 @@ void run_options_free(RunOptions *options) { vec_free(&options->watches); }
 ExitCode run_plan(RunPlan *plan, Network *network, Program *program, const RunOptions *options, Diag *diag) {
   ExitCode code = EXIT_REFUSED;
   plan->network = network;
+  plan->hybrid = hybrid_plan(network, &options->hybrid, diag);
+  if (!plan->hybrid) return EXIT_REFUSED;
+  const IrModel *endless = options->sim.until == TICK_NEVER ? hybrid_needs_until(plan->hybrid) : NULL;
+  if (endless) {
+    diag_error(diag, endless->span, "`%s` is a %s model, so the run needs an end time", endless->name,
+               endless->kind == MODEL_DISCRETE ? "discrete" : "continuous");
+    diag_hint(diag, "add `--until T` to the command, or `until: T` to a plan");
+    return EXIT_USAGE;
+  }
   plan->trace = trace_plan(network, program, &options->trace, &code, diag);
   if (!plan->trace) return code;
   FlattenOptions flattening = trace_plan_flattening(plan->trace);
@@ -91,17 +102,34 @@ ExitCode run_plan(RunPlan *plan, Network *network, Program *program, const RunOp
 
 void run_plan_free(RunPlan *plan) {
   if (plan->trace) trace_plan_free(plan->trace);
+  hybrid_plan_free(plan->hybrid);
   *plan = (RunPlan){0};
+}
+
+bool run_check(Network *network, Diag *diag) {
+  HybridPlan *hybrid = hybrid_plan(network, &(HybridOptions){0}, diag);
+  bool sound = hybrid && network_flatten(network, &(FlattenOptions){0}, diag);
+  hybrid_plan_free(hybrid);
+  return sound;
 }
 
 bool run_new(Run *run, const RunPlan *plan, const SimOptions *options, Diag *diag) {
   run->sim = sim_new(plan->network, options, diag);
-  if (run->sim) run->trace = trace_new(plan->trace, run->sim);
-  return run->trace != NULL;
+  if (!run->sim) return false;
+  run->hybrid = hybrid_attach(plan->hybrid, run->sim);
+  run->trace = trace_new(plan->trace, run->sim);
+  return true;
 }
 
 void run_free(Run *run) {
   if (run->trace) trace_free(run->trace);
+  hybrid_detach(run->hybrid);
   if (run->sim) sim_free(run->sim);
   *run = (Run){0};
+}
+
+void run_counts_text(const Counts *counts, Buffer *out) {
+  buffer_printf(out,
+                "steps=%" PRIu64 " internal=%" PRIu64 " external=%" PRIu64 " confluent=%" PRIu64 " messages=%" PRIu64,
+                counts->steps, counts->internal, counts->external, counts->confluent, counts->messages);
 }

@@ -62,6 +62,13 @@ void signals_heartbeat(bool on) {
   (void)setitimer(ITIMER_REAL, &(struct itimerval){period, period}, NULL);
 }
 
-void signals_resend(void) {
+static void release(int number) {
+  struct sigaction before = {0};
+  if (sigaction(number, NULL, &before) == 0 && before.sa_handler == on_interrupt) handle(number, SIG_DFL, 0);
+}
+
+void signals_release(void) {
+  release(SIGINT);
+  release(SIGTERM);
   if (noted) die_by(noted);
 }

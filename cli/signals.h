@@ -16,7 +16,7 @@ void signals_catch(void);
 bool signals_interrupted(void);
 // Raises the attention flag ten times a second, or no longer.
 void signals_heartbeat(bool on);
-// Dies by the signal that was noted, if any.
-void signals_resend(void);
+// Undoes signals_catch, and dies by the signal that was noted, if any.
+void signals_release(void);
 
 #endif

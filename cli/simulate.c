@@ -90,12 +90,11 @@ static void write_counts(const Simulation *sim, Ending ending) {
                                         [ENDED_STOP] = "stop",
                                         [ENDED_INTERRUPTED] = "interrupt",
                                         [ENDED_FAILED] = "error"};
-  const Counts *counts = &sim->counts;
-  (void)fprintf(stderr,
-                "components=%zu steps=%" PRIu64 " internal=%" PRIu64 " external=%" PRIu64 " confluent=%" PRIu64
-                " messages=%" PRIu64 " ended=%s\n",
-                sim->network->atoms.count, counts->steps, counts->internal, counts->external, counts->confluent,
-                counts->messages, endings[ending]);
+  Buffer counts = {0};
+  run_counts_text(&sim->counts, &counts);
+  (void)fprintf(stderr, "components=%zu %s ended=%s\n", sim->network->atoms.count, buffer_text(&counts),
+                endings[ending]);
+  buffer_free(&counts);
 }
 
 static ExitCode execute(Job *job, const Arguments *args, Diag *diag) {
