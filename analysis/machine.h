@@ -19,7 +19,7 @@ typedef struct {
 
 typedef struct {
   uint32_t port, index;
-  const char *value; // a literal; NULL if the port is bare. For an input, NULL also stands for any value
+  const char *value; // a literal; NULL if the port is bare.
   uint32_t rank;     // of an input: its place in a bag, which is taken port by port
 } MachineEvent;
 
@@ -65,9 +65,20 @@ uint32_t machine_event(Machine *machine, uint32_t port, uint32_t index, const ch
 uint32_t machine_state(Machine *machine, const char *name);
 void machine_free(Machine *machine);
 
+// The move that a state makes, which for an input that is ignored keeps the deadline and stays.
+MachineMove machine_move(const Machine *machine, uint32_t state, uint32_t input, Tick dwell, Tick elapsed);
+// Sorts a state's moves by input, elapsed and dwell, and drops those that change nothing. Returns how many are left.
+size_t machine_tidy(MachineMove *moves, size_t count, uint32_t state);
+// Drops the states that no move leads to, and numbers the rest breadth first from the initial one.
+void machine_trim(Machine *machine);
+// For each state, whether a deadline can pass in it: its own, or one that stands. The caller frees the array.
+bool *machine_timed(const Machine *machine);
+
 // Drops what cannot be reached and merges the states that have the same table. The machine takes the same steps as
 // before wherever it is coupled in. The states are numbered afresh, breadth first from the initial one.
 void machine_merge(Machine *machine);
+// The same, but states of unlike durations stay apart, even where one is only entered with a deadline that stands.
+void machine_merge_alike(Machine *machine);
 
 // Writes `atomic Name { … }`. The types of the ports, and a `resolution`, are the caller's to declare.
 void machine_write(const Machine *machine, Buffer *out);
