@@ -34,6 +34,7 @@
 #define DO_GET_N slots_move(A, SLOT(self, pc->b), (size_t)pc->c)
 #define DO_SET *SLOT(self, pc->a) = *B
 #define DO_SET_N slots_move(SLOT(self, pc->a), B, (size_t)pc->c)
+#define DO_CLEAR memset(SLOT(self, pc->a), 0, (size_t)pc->c * sizeof(Slot))
 #define DO_GET_LINKED slots_move(A, linked(vm, B)->slots + pc->c, (size_t)pc->d)
 #define DO_SET_LINKED slots_move(linked(vm, B)->slots + pc->c, A, (size_t)pc->d)
 #define DO_TOUCH CHECK(vm->host->write(vm->host, linked(vm, B)))

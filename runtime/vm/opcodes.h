@@ -9,7 +9,7 @@
 
 // X(name, operands). In the operands, a b c are registers, B C D are the plain numbers in b c d, A and S are the slots
 // of the running component in a and b, j is the jump in d, and the constant k is: i an int, r a real, t a type, p a
-// port, f a function's code, e an expression, s a statement.
+// port, f a function's code, e an expression, s a statement, x a function of the C library, k a slot of any type.
 // clang-format off
 #define OPCODES(X) CONTROL_OPCODES(X) PLAIN_OPCODES(X)
 
@@ -26,11 +26,12 @@
 #define PLAIN_OPCODES(X) \
   X(MOVE, "ab")             /* a = b */ \
   X(MOVE_N, "abC")          /* the same for C slots */ \
-  X(CONST, "ai")            /* a = k */ \
+  X(CONST, "ak")            /* a = k */ \
   X(GET, "aS")              /* a = a slot of the running component */ \
   X(GET_N, "aSC")           /* the same for C slots */ \
   X(SET, "Ab")              /* a slot of the running component = b */ \
   X(SET_N, "AbC")           /* the same for C slots */ \
+  X(CLEAR, "AC")            /* C slots of the running component = 0 */ \
   X(GET_LINKED, "abCD")     /* a = D slots, from slot C on, of the component that b links to */ \
   X(SET_LINKED, "abCD")     /* the other way */ \
   X(TOUCH, "b")             /* tell the host that the component that b links to is about to be written */ \
@@ -71,8 +72,8 @@
   X(NEG_R, "ab")            /* a = -b */ \
   X(ABS_R, "ab")            /* a = |b| */ \
   X(SQRT, "ab")             /* a = the square root of b */ \
-  X(MATH, "ab")             /* a = k(b), a function of the C library */ \
-  X(WHOLE, "ab")            /* a = k(b) as an int; faults if it is too large */ \
+  X(MATH, "abx")            /* a = k(b), a function of the C library */ \
+  X(WHOLE, "abx")           /* a = k(b) as an int; faults if it is too large */ \
   X(FOR, "abj")             /* a += 1, and jump if a < b */ \
   X(IF_EQ_I, "abj")         /* jump if a == b */ \
   X(IF_NE_I, "abj")         /* jump if a != b */ \
@@ -138,6 +139,9 @@
   X(SEND, END) \
   X(SCHEDULE, END)
 // clang-format on
+
+// Within these, byte offsets fit an operand.
+enum { CODE_MAX_SLOTS = 1 << 27, CODE_MAX_INSTRUCTIONS = 1 << 25 };
 
 typedef enum {
 #define X(name, operands) OP_##name,

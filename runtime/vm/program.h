@@ -48,6 +48,9 @@ typedef struct {
   // Each is NO_SLOT if the model has no use for it: the ticks of the last transition and of the last STMT_SCHEDULE,
   // and the random stream.
   uint32_t last, entered, stream;
+  uint32_t bags; // where they start
+  bool compiled; // the root may use the model
+  bool silent;   // its `output` does nothing
 } Layout;
 
 typedef struct {
@@ -60,9 +63,10 @@ typedef struct {
   const IrProgram *ir;
   Clock clock;
   Layout *layouts;      // by the model's index
-  Slot **globals;       // by the constant's index
+  const Slot **globals; // by the constant's index
   const Code **entries; // by the proc's index: how the runtime enters each proc of a model that the root may use
   VEC(Code *) callable; // by the proc's index: code with a frame of its own, made when something first calls it
+  VEC(Code *) pending;  // yet to be compiled
   Arena arena;
   Heap heap;
 } Program;

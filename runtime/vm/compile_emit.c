@@ -1,0 +1,78 @@
+// Instructions, labels, registers and scopes.
+#include "runtime/vm/compiler.h"
+
+Instruction *emit(Compiler *c, Opcode opcode, int32_t a, int32_t b, int32_t third) {
+  if (c->drafts.count >= CODE_MAX_INSTRUCTIONS) mem_exhausted();
+  vec_push(&c->drafts, (Draft){opcode, {.a = a, .b = b, .c = third}, c->span});
+  return &vec_last(&c->drafts).is;
+}
+
+void emit_move(Compiler *c, int32_t to, Operand from, uint32_t width) {
+  if (!width || to == from.reg) return;
+  if (is_constant(from))
+    emit(c, OP_CONST, to, 0, 0)->k.slot = from.value;
+  else
+    emit(c, width == 1 ? OP_MOVE : OP_MOVE_N, to, from.reg, (int32_t)width);
+}
+
+void emit_retain(Compiler *c, int32_t reg, const Type *type) {
+  if (type->on_heap) emit(c, OP_RETAIN, reg, 0, 0)->k.type = type;
+}
+
+void emit_release(Compiler *c, int32_t reg, const Type *type) {
+  if (type->on_heap) emit(c, OP_RELEASE, reg, 0, 0)->k.type = type;
+}
+
+Label label_new(Compiler *c) {
+  vec_push(&c->labels, 0);
+  return (Label)c->labels.count - 1;
+}
+
+void label_place(Compiler *c, Label label) { c->labels.items[label] = (int32_t)c->drafts.count; }
+
+void emit_jump(Compiler *c, Label label) { emit(c, OP_JUMP, 0, 0, 0)->d = label; }
+
+int32_t register_new(Compiler *c, uint32_t width) {
+  int32_t reg = c->top;
+  if ((uint64_t)reg + width > CODE_MAX_SLOTS) mem_exhausted();
+  c->top += (int32_t)width;
+  if (c->top > c->peak) c->peak = c->top;
+  return reg;
+}
+
+int32_t register_for_result(Compiler *c, Mark mark, int32_t want, uint32_t width) {
+  if (want != NO_REGISTER) return want;
+  if (c->cleanups.count == mark.cleanups) c->top = mark.top;
+  return register_new(c, width);
+}
+
+int32_t register_of(Compiler *c, Operand operand) {
+  if (!is_constant(operand)) return operand.reg;
+  int32_t reg = register_new(c, 1);
+  emit_move(c, reg, operand, 1);
+  return reg;
+}
+
+int32_t register_of_self(Compiler *c, uint32_t slot, uint32_t width) {
+  if (c->in_place) return (int32_t)slot;
+  int32_t reg = register_new(c, width);
+  emit(c, width == 1 ? OP_GET : OP_GET_N, reg, (int32_t)slot, (int32_t)width);
+  return reg;
+}
+
+Mark scope_open(const Compiler *c) { return (Mark){c->top, c->cleanups.count}; }
+
+void scope_own(Compiler *c, int32_t reg, const Type *type) {
+  if (type->on_heap) vec_push(&c->cleanups, (Cleanup){reg, type});
+}
+
+void scope_unwind(Compiler *c, size_t cleanups) {
+  for (size_t i = c->cleanups.count; i > cleanups; i--)
+    emit_release(c, c->cleanups.items[i - 1].reg, c->cleanups.items[i - 1].type);
+}
+
+void scope_close(Compiler *c, Mark mark) {
+  scope_unwind(c, mark.cleanups);
+  c->cleanups.count = mark.cleanups;
+  c->top = mark.top;
+}

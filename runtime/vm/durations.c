@@ -1,0 +1,73 @@
+#include "runtime/vm/durations.h"
+
+#include "parser/ir_walk.h"
+#include "runtime/vm/compiler.h"
+
+enum { MAX_CALLS_FOLLOWED = 3 };
+
+typedef struct {
+  IrVisitor visitor;
+  Program *program;
+  const IrModel *model;
+  Interner seen;
+  VEC(const Code *) found;
+} Search;
+
+typedef struct {
+  IrVisitor visitor;
+  bool found;
+} LocalSearch;
+
+static bool find_local(IrVisitor *visitor, const IrExpr *expr) {
+  if (expr->kind == EXPR_SEQUENCE || (expr->kind == EXPR_VAR && expr->var->kind == VAR_LOCAL))
+    ((LocalSearch *)visitor)->found = true;
+  return true;
+}
+
+static bool is_known(const IrExpr *expr) {
+  if (expr->effects) return false;
+  LocalSearch locals = {{find_local, NULL}, false};
+  ir_walk_expr(&locals.visitor, expr);
+  return !locals.found;
+}
+
+static const Code *code_returning(Search *search, IrExpr *const *expr) {
+  Arena *arena = &search->program->arena;
+  IrStmt *stmt = arena_new(arena, IrStmt);
+  *stmt = (IrStmt){STMT_RETURN, (*expr)->span, (IrExpr **)expr, .count = 1};
+  IrStmt **stmts = arena_alloc(arena, 1, sizeof(IrStmt *));
+  stmts[0] = stmt;
+  IrProc *proc = arena_new(arena, IrProc);
+  *proc = (IrProc){"duration", stmt->span, .model = search->model, .result = (*expr)->type, .body = {stmts, 1}};
+  return proc_code(search->program, proc);
+}
+
+static void consider(Search *search, IrExpr *const *place, int calls) {
+  const IrExpr *expr = *place;
+  size_t seen = search->seen.keys.count;
+  if (intern(&search->seen, place, sizeof(IrExpr *)) != seen) return;
+  IrBlock body = expr->kind == EXPR_CALL && !expr->count ? expr->proc->body : (IrBlock){0};
+  if (body.count == 1 && body.stmts[0]->kind == STMT_RETURN && calls < MAX_CALLS_FOLLOWED) {
+    consider(search, body.stmts[0]->args, calls + 1);
+  } else if (is_known(expr)) {
+    const Code *code = code_returning(search, place);
+    vec_push(&search->found, code);
+  } else if (expr->kind == EXPR_IF) {
+    consider(search, &expr->args[1], calls);
+    consider(search, &expr->args[2], calls);
+  }
+}
+
+static bool find_schedule(IrVisitor *visitor, const IrStmt *stmt) {
+  if (stmt->kind == STMT_SCHEDULE) consider((Search *)visitor, stmt->args, 0);
+  return true;
+}
+
+void durations_find(Program *program, Layout *layout) {
+  Search search = {{NULL, find_schedule}, program, .model = layout->ir};
+  for (uint32_t i = 0; i < layout->ir->proc_count; i++) ir_walk_block(&search.visitor, layout->ir->procs[i]->body);
+  layout->durations = arena_copy(&program->arena, search.found.items, search.found.count, sizeof(Code *));
+  layout->duration_count = (uint32_t)search.found.count;
+  vec_free(&search.found);
+  intern_free(&search.seen);
+}
