@@ -30,6 +30,10 @@ typedef struct {
   };
 } Node;
 
+typedef struct {
+  uint32_t first, count;
+} NodeRange;
+
 // A port of one node, or an element of an array of them.
 typedef struct {
   uint32_t node;
@@ -87,6 +91,7 @@ typedef struct Election Election;
 typedef struct {
   const Settings *settings; // may be NULL
   Mode mode;
+  int64_t max_turns; // of loops and calls; 0 for VM_MAX_TURNS
 } NetworkOptions;
 
 typedef struct {
@@ -101,9 +106,10 @@ typedef struct {
   VEC(Link) links;
   VEC(Selection) selections;
   VEC(uint32_t) priorities;
-  VEC(uint32_t) taps;  // pins
-  size_t memory_slots; // what a simulation needs for its components
-  bool inputs_first;   // input from outside is a step of its own
+  VEC(uint32_t) taps;    // pins
+  size_t memory_slots;   // what a simulation needs for its components
+  bool inputs_first;     // input from outside is a step of its own
+  uint64_t *path_hashes; // by node, for the random streams; NULL if no model draws
   Heap heap;
 
   // From network_flatten. An outlet is where a value enters the network: each input pin of the root, and then each
@@ -147,15 +153,25 @@ const Slot *network_indices(const Network *network, uint32_t node);
 // The children of that name whose indices start with the `count` given. Returns how many there are, from `*first` on.
 uint32_t network_children(const Network *network, uint32_t node, const IrComponent *name, const Slot *indices,
                           uint32_t count, uint32_t *first);
+// The same within `all`, the children of that name.
+NodeRange network_elements(const Network *network, const IrComponent *name, NodeRange all, const Slot *indices,
+                           uint32_t count);
+int network_compare_indices(const Slot *left, const Slot *right, uint32_t count);
 // The node after this one in depth-first order, or NO_NODE.
 uint32_t network_next(const Network *network, uint32_t node);
 // `line.st[2]`, or `.` for the root.
 void network_path(const Network *network, uint32_t node, Buffer *out);
+// `st[2]`.
+void network_write_name(const IrComponent *name, const Slot *indices, uint32_t count, Buffer *out);
+// Cuts the middle out of a path that is too long for a message.
+const char *network_brief_path(Buffer *path);
 // NULL if the node is Parallel DEVS.
 const Selection *network_selection(const Network *network, uint32_t node);
 
 // 1 for a single port.
 uint32_t network_port_size(const Network *network, uint32_t node, const IrPort *port);
+// Of a node's inputs or outputs, with each element of an array.
+uint32_t network_port_count(const Network *network, uint32_t node, bool is_input);
 uint32_t network_pin(const Network *network, PortRef port);
 PortRef network_pin_port(const Network *network, uint32_t pin);
 // The port's number among its node's inputs, or among its outputs; and back.
@@ -163,5 +179,9 @@ uint32_t network_port_number(const Network *network, PortRef port);
 PortRef network_numbered_port(const Network *network, uint32_t node, bool is_input, uint32_t number);
 // Where a ROUTE_COUNT or a ROUTE_DELIVER ends.
 PortRef network_route_port(const Network *network, const Route *route);
+PortRef network_bag_port(const Network *network, uint32_t node, uint32_t bag, uint32_t index);
+
+// Warns if rounding to ticks changes the duration by more than 0.1%, and is then true.
+bool network_warn_of_rounding(const Clock *clock, double duration, Span span, Diag *diag);
 
 #endif

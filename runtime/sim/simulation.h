@@ -74,6 +74,9 @@ bool sim_fault(Simulation *sim, const Component *component);
 bool sim_input(Simulation *sim, const IrPort *port, uint32_t index, const Slot *value);
 // Runs a proc of the component that sends, for the next step. Senders must come in model order within a step.
 bool sim_send(Simulation *sim, Component *component, const Code *code);
+// Applies a Z. `*result` is NULL if it drops the value, and otherwise lasts until the next call. The caller owns the
+// references that a `map` gives.
+bool sim_translate(Simulation *sim, const Translation *z, const Slot *value, const Slot **result);
 // One step that activates nobody: what was posted is routed, and each receiver runs δext.
 bool sim_deliver(Simulation *sim);
 // One step of the coordinator at the present time, with whatever was posted.
@@ -83,6 +86,8 @@ bool sim_has_imminent(const Simulation *sim);
 bool sim_transition(Simulation *sim, Component *component, const Code *code, Transition kind);
 // Moves a deadline to now or later.
 bool sim_schedule(Simulation *sim, Component *component, Tick deadline);
+// Makes the component imminent and leaves its deadline alone, until it is activated or makes any transition.
+bool sim_wake(Simulation *sim, Component *component);
 // For a caller that has overwritten states, deadlines and `vm.now` itself, perhaps after a failure: forgets all that
 // was posted or scheduled, and schedules each component's `deadline` afresh.
 bool sim_reload(Simulation *sim);

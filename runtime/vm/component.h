@@ -13,6 +13,7 @@ typedef enum {
   COMPONENT_CHANGED = 1 << 5,  // it is in `changed`
   COMPONENT_DRIVEN = 1 << 6,   // set by a driver, to hear of its transitions
   COMPONENT_WRITTEN = 1 << 7,  // another model is writing its state
+  COMPONENT_WRITES = 1 << 8,   // it can write the state of others
 } ComponentFlag;
 
 // Components lie in memory in model order, so their addresses compare as their ranks do.

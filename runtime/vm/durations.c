@@ -1,7 +1,6 @@
 #include "runtime/vm/durations.h"
 
 #include "parser/ir_walk.h"
-#include "runtime/vm/compiler.h"
 
 enum { MAX_CALLS_FOLLOWED = 3 };
 
@@ -31,35 +30,23 @@ static bool is_known(const IrExpr *expr) {
   return !locals.found;
 }
 
-static const Code *code_returning(Search *search, IrExpr *const *expr) {
-  Arena *arena = &search->program->arena;
-  IrStmt *stmt = arena_new(arena, IrStmt);
-  *stmt = (IrStmt){STMT_RETURN, (*expr)->span, (IrExpr **)expr, .count = 1};
-  IrStmt **stmts = arena_alloc(arena, 1, sizeof(IrStmt *));
-  stmts[0] = stmt;
-  IrProc *proc = arena_new(arena, IrProc);
-  *proc = (IrProc){"duration", stmt->span, .model = search->model, .result = (*expr)->type, .body = {stmts, 1}};
-  return proc_code(search->program, proc);
-}
-
-static void consider(Search *search, IrExpr *const *place, int calls) {
-  const IrExpr *expr = *place;
+static void consider(Search *search, const IrExpr *expr, int calls) {
   size_t seen = search->seen.keys.count;
-  if (intern(&search->seen, place, sizeof(IrExpr *)) != seen) return;
+  if (intern(&search->seen, &expr, sizeof(IrExpr *)) != seen) return;
   IrBlock body = expr->kind == EXPR_CALL && !expr->count ? expr->proc->body : (IrBlock){0};
   if (body.count == 1 && body.stmts[0]->kind == STMT_RETURN && calls < MAX_CALLS_FOLLOWED) {
-    consider(search, body.stmts[0]->args, calls + 1);
+    consider(search, body.stmts[0]->args[0], calls + 1);
   } else if (is_known(expr)) {
-    const Code *code = code_returning(search, place);
+    const Code *code = program_expression(search->program, search->model, expr);
     vec_push(&search->found, code);
   } else if (expr->kind == EXPR_IF) {
-    consider(search, &expr->args[1], calls);
-    consider(search, &expr->args[2], calls);
+    consider(search, expr->args[1], calls);
+    consider(search, expr->args[2], calls);
   }
 }
 
 static bool find_schedule(IrVisitor *visitor, const IrStmt *stmt) {
-  if (stmt->kind == STMT_SCHEDULE) consider((Search *)visitor, stmt->args, 0);
+  if (stmt->kind == STMT_SCHEDULE) consider((Search *)visitor, stmt->args[0], 0);
   return true;
 }
 

@@ -37,6 +37,7 @@ static uint32_t take(uint64_t *next, uint32_t width) {
 static void place_vars(Layout *layout, bool state, uint64_t *next) {
   for (uint32_t i = 0; i < layout->ir->var_count; i++) {
     const IrVar *var = layout->ir->vars[i];
+    layout->writes |= var->writes;
     if ((var->kind == VAR_STATE || var->kind == VAR_HIDDEN) == state) layout->offsets[i] = take(next, var->type->width);
   }
 }

@@ -12,6 +12,18 @@ const Code *program_code(Program *program, const IrProc *proc) {
   return code;
 }
 
+const Code *program_expression(Program *program, const IrModel *model, const IrExpr *expr) {
+  Arena *arena = &program->arena;
+  IrStmt *stmt = arena_new(arena, IrStmt);
+  *stmt = (IrStmt){STMT_RETURN, expr->span, arena_copy(arena, &expr, 1, sizeof(IrExpr *)), .count = 1};
+  IrProc *proc = arena_new(arena, IrProc);
+  *proc = (IrProc){"expression", expr->span, .model = model, .result = expr->type,
+                   .body = {arena_copy(arena, &stmt, 1, sizeof(IrStmt *)), 1}};
+  const Code *code = proc_code(program, proc);
+  proc_compile_pending(program);
+  return code;
+}
+
 const Slot *program_evaluate(Program *program, const IrProc *proc, Diag *diag) {
   const Code *code = program_code(program, proc);
   Slot *value = arena_alloc(&program->arena, proc->result->width + 1, sizeof *value);

@@ -50,6 +50,7 @@ typedef struct {
   uint32_t last, entered, stream;
   uint32_t bags; // where they start
   bool compiled; // the root may use the model
+  bool writes;   // it has a link declared with `writes`
   bool silent;   // its `output` does nothing
 } Layout;
 
@@ -79,9 +80,11 @@ void program_free(Program *program);
 static inline const Code *program_model_code(const Program *program, const IrProc *proc) {
   return program->entries[proc->index];
 }
-// These two add to the program: only one thread at a time may call them.
+// These three add to the program: only one thread at a time may call them.
 // The code of a top-level proc, such as one from front_expression.
 const Code *program_code(Program *program, const IrProc *proc);
+// Code that returns an expression of the model. It may not mention a local.
+const Code *program_expression(Program *program, const IrModel *model, const IrExpr *expr);
 // Runs a top-level proc with no parameters. The value is frozen and belongs to the program. NULL after an error.
 const Slot *program_evaluate(Program *program, const IrProc *proc, Diag *diag);
 

@@ -1,0 +1,184 @@
+// Step 3 of the coordinator: values follow the routes, through every Z, into bags.
+#include "runtime/sim/kernel.h"
+
+static const Slot *value_at(const Kernel *kernel, uint32_t value) { return kernel->sim.vm.mail.values.items + value; }
+
+// There is room for the delivery.
+static inline void deliver(Kernel *kernel, Route route, uint32_t value) {
+  Component *component = component_at(kernel, route.target);
+  Slot *bag = component->slots + route.bag;
+  if (route.kind == ROUTE_DELIVER) {
+    Mail *mail = &kernel->sim.vm.mail;
+    uint32_t delivery = (uint32_t)mail->deliveries.count++;
+    mail->deliveries.items[delivery] = (Delivery){0, value, route.index};
+    if (bag[0].i)
+      mail->deliveries.items[bag[1].chain.tail].next = delivery;
+    else
+      bag[1].chain.head = delivery;
+    bag[1].chain.tail = delivery;
+  }
+  bag[0].i++;
+  uint32_t flags = component->flags;
+  component->flags = flags | COMPONENT_RECEIVED;
+  // There is a place to spare, so this needs no branch.
+  kernel->receivers.items[kernel->receivers.count] = route.target;
+  kernel->receivers.count += !(flags & (COMPONENT_RECEIVED | COMPONENT_ACTIVE));
+}
+
+static bool tell_event(Kernel *kernel, PortRef port, uint32_t value) {
+  TELL(Observer, kernel->sim.observers, event, &kernel->sim, port, value_at(kernel, value));
+  return true;
+}
+
+bool sim_translate(Simulation *sim, const Translation *z, const Slot *value, const Slot **result) {
+  Kernel *kernel = kernel_of(sim);
+  const Network *network = sim->network;
+  size_t params = (z->guard ? z->guard : z->map)->param_slots;
+  if (!vec_try_reserve(&kernel->scratch, params + z->to->width + 1)) return report_memory(kernel);
+  Slot *args = kernel->scratch.items;
+  Slot *answer = args + params;
+  Slot *self = network->fixed.items + network->nodes.items[z->node].fixed;
+  slots_move(args, value, z->from->width);
+  slots_move(args + z->from->width, network->fixed.items + z->captured, params - z->from->width);
+  *result = NULL;
+  if (z->guard && !vm_call(&sim->vm, z->guard, self, args, answer))
+    return report_coupled_fault(kernel, z->node, "a coupling");
+  if (z->guard && !answer->i) return true;
+  *result = z->map ? answer : value;
+  return !z->map || vm_call(&sim->vm, z->map, self, args, answer) ||
+         report_coupled_fault(kernel, z->node, "a coupling");
+}
+
+static bool arrive(Kernel *kernel, Route route, uint32_t value) {
+  Simulation *sim = &kernel->sim;
+  if (route.kind == ROUTE_TAP) {
+    sim->noticed = true;
+    TELL(Observer, sim->observers, tap, sim, route.target, value_at(kernel, value));
+    return true;
+  }
+  if (route.kind == ROUTE_EXIT) {
+    const IrPort *port = network_model(sim->network, ROOT_NODE)->ports[route.target];
+    return tell_event(kernel, (PortRef){ROOT_NODE, port, route.index}, value);
+  }
+  deliver(kernel, route, value);
+  sim->counts.messages++;
+  if (!kernel->logged) return true;
+  Receipt receipt = {route.target, route.bag, route.index, value, (uint32_t)kernel->receipts.count};
+  return vec_try_push(&kernel->receipts, receipt) || report_memory(kernel);
+}
+
+// Any kind of route. A Z starts a leg on which the value is another.
+static bool follow(Kernel *kernel, const Route *route, Leg leg) {
+  kernel->legs.count = 0;
+  for (;; route++) {
+    while (route == leg.end) {
+      if (!kernel->legs.count) return true;
+      leg = vec_pop(&kernel->legs);
+    }
+    if (route->kind != ROUTE_TRANSLATE) {
+      if (!arrive(kernel, *route, leg.value)) return false;
+      continue;
+    }
+    Leg inner = {route + 1 + route->index, leg.value};
+    const Translation *z = &kernel->sim.network->translations.items[route->target];
+    const Slot *result = NULL;
+    if (!sim_translate(&kernel->sim, z, value_at(kernel, leg.value), &result)) return false;
+    if (!result) {
+      route += route->index;
+      continue;
+    }
+    if (z->map && !mail_store(&kernel->sim.vm.mail, z->map->proc->result, result, &inner.value))
+      return report_memory(kernel);
+    if (!vec_try_push(&kernel->legs, leg)) return report_memory(kernel);
+    leg = inner;
+  }
+}
+
+static bool tell_sent(Kernel *kernel) {
+  const Network *network = kernel->sim.network;
+  const Mail *mail = &kernel->sim.vm.mail;
+  for (size_t i = 0; i < mail->messages.count; i++) {
+    Message message = mail->messages.items[i];
+    bool is_input = message.outlet < network->root_inputs;
+    uint32_t node = kernel->senders[message.outlet];
+    uint32_t number = is_input ? message.outlet : message.outlet - sim_component(&kernel->sim, node)->outlet;
+    if (!tell_event(kernel, network_numbered_port(network, node, is_input, number), message.value)) return false;
+  }
+  return true;
+}
+
+// Bags lie in the order of their ports, so this is the order in which the phase form takes its values.
+static int by_receiver(const void *left, const void *right) {
+  const Receipt *a = left;
+  const Receipt *b = right;
+  if (a->target != b->target) return a->target < b->target ? -1 : 1;
+  if (a->bag != b->bag) return a->bag < b->bag ? -1 : 1;
+  if (a->index != b->index) return a->index < b->index ? -1 : 1;
+  return a->order < b->order ? -1 : 1;
+}
+
+static void sort_receipts(Kernel *kernel) {
+  for (size_t i = 1; i < kernel->receipts.count; i++) {
+    if (by_receiver(&kernel->receipts.items[i - 1], &kernel->receipts.items[i]) < 0) continue;
+    qsort(kernel->receipts.items, kernel->receipts.count, sizeof(Receipt), by_receiver);
+    return;
+  }
+}
+
+static bool make_room(Kernel *kernel, size_t deliveries) {
+  Mail *mail = &kernel->sim.vm.mail;
+  if (mail->deliveries.count + deliveries < MAIL_MAX)
+    return vec_try_reserve(&mail->deliveries, deliveries) || report_memory(kernel);
+  return sim_fail(&kernel->sim, NULL, NO_SPAN, "too many values are delivered in one step");
+}
+
+bool router_route(Kernel *kernel) {
+  Simulation *sim = &kernel->sim;
+  const Mail *mail = &sim->vm.mail;
+  const Route *routes = sim->network->routes;
+  const uint32_t *first_route = sim->network->first_route;
+  bool logged = kernel->logged;
+  if (logged) {
+    kernel->receipts.count = kernel->receipts_told = 0;
+    if (!tell_sent(kernel)) return false;
+  }
+  for (size_t i = 0; i < mail->messages.count; i++) {
+    Message message = mail->messages.items[i];
+    const Route *first = routes + first_route[message.outlet];
+    const Route *end = routes + first_route[message.outlet + 1];
+    if (UNLIKELY(mail->deliveries.count + (size_t)(end - first) > mail->deliveries.capacity) &&
+        !make_room(kernel, (size_t)(end - first)))
+      return false;
+    const Route *route = first;
+    if (!logged)
+      for (; route < end && route->kind <= ROUTE_DELIVER; route++) deliver(kernel, *route, message.value);
+    sim->counts.messages += (uint64_t)(route - first);
+    if (route < end && !follow(kernel, route, (Leg){end, message.value})) return false;
+  }
+  if (logged) sort_receipts(kernel);
+  return true;
+}
+
+bool router_tell_inputs(Kernel *kernel, Component *component) {
+  uint32_t node = sim_node(&kernel->sim, component);
+  // An atomic root's have been told already, as the root's.
+  if (node == ROOT_NODE) return true;
+  for (; kernel->receipts_told < kernel->receipts.count; kernel->receipts_told++) {
+    const Receipt *receipt = &kernel->receipts.items[kernel->receipts_told];
+    if (receipt->target != offset_of(kernel, component)) break;
+    PortRef port = network_bag_port(kernel->sim.network, node, receipt->bag, receipt->index);
+    if (!tell_event(kernel, port, receipt->value)) return false;
+  }
+  return true;
+}
+
+bool sim_input(Simulation *sim, const IrPort *port, uint32_t index, const Slot *value) {
+  Mail *mail = &sim->vm.mail;
+  Message message = {network_port_number(sim->network, (PortRef){ROOT_NODE, port, index}), 0};
+  if (mail->messages.count >= MAIL_MAX || !vec_try_reserve(&mail->messages, 1) ||
+      !mail_store(mail, port->type, value, &message.value))
+    return report_memory(kernel_of(sim));
+  value_retain(port->type, value);
+  mail->messages.items[mail->messages.count++] = message;
+  return true;
+}
