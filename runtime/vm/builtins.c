@@ -5,6 +5,7 @@
 #include "runtime/vm/frame.h"
 #include "runtime/vm/list.h"
 #include "runtime/vm/value_text.h"
+#include "support/decode.h"
 
 static bool equal(Vm *vm, const Type *type, const Slot *a, const Slot *b, Slot *result) {
   Likeness likeness = value_equal(type, a, b);
@@ -55,7 +56,7 @@ static bool remove_at(Vm *vm, Slot *list, int64_t index, Slot *result) {
 
 static int64_t count_characters(const String *string) {
   int64_t count = 0;
-  for (size_t i = 0; i < string_length(string); i++) count += ((unsigned char)string->text[i] & 0xC0) != 0x80;
+  for (size_t i = 0; i < string_length(string); i++) count += !utf8_continues(string->text[i]);
   return count;
 }
 
