@@ -10,7 +10,7 @@ typedef enum {
   SOURCE_STATE, // `var` of the atomic `node`
   SOURCE_FIXED, // a parameter or a constant: `var` of any `node`
   SOURCE_NOW,
-  SOURCE_SIGNAL, // a continuous output, which `code` computes on `node`
+  SOURCE_SIGNAL, // the signal at `port`: `var` of `node`, after `maps`
   SOURCE_EVENT,  // `port`, which has a value only as it fires
   SOURCE_HELD,   // `port`, whose last value stands: a threshold sensor, or an output of a discrete model
 } SourceKind;
@@ -22,8 +22,9 @@ typedef struct {
   const Type *type; // a bare port reads as a bool in an expression
   uint32_t node;
   const IrVar *var;
-  const Code *code;
   PortRef port;
+  const Translation *maps; // between a continuous output and a coupled model's port, first to last
+  uint32_t map_count;
 } ProbeSource;
 
 typedef struct {
@@ -45,7 +46,8 @@ typedef struct ProbeWiring ProbeWiring;
 typedef struct {
   const Network *network;
   Program *program;
-  bool ports; // expressions may read ports, and the network is then not yet flattened
+  bool ports;    // expressions may read ports, and the network is then not yet flattened
+  uint32_t root; // the node that paths start from
   VEC(Probe) list;
   uint32_t items;
   ProbeWiring *wiring;
@@ -54,7 +56,7 @@ typedef struct {
 
 // Each adds one probe to `list`, or with wildcards one for each match. They keep nothing of `text`, and are false after
 // an error.
-// A condition: the probes are bools, or bare ports.
+// A condition: the probes are bools.
 bool probes_add_condition(Probes *probes, Span text, Diag *diag);
 // Expressions of any type with commas between them. Each may end in `as NAME`.
 bool probes_add_list(Probes *probes, Span text, Diag *diag);
@@ -66,6 +68,10 @@ void probes_add_ports(Probes *probes, uint32_t node, bool inputs);
 Probe probe_field(Probes *probes, const Probe *record, const Field *field);
 Probe probe_length(Probes *probes, const Probe *list);
 void probes_free(Probes *probes);
+
+static inline bool source_is_port(const ProbeSource *source) {
+  return source->kind == SOURCE_EVENT || source->kind == SOURCE_HELD;
+}
 
 // `ports` has a value for each source that is a port, at the index of that source; it may be NULL if there are none.
 // The caller owns the result, which is on the simulation's heap. False after a failure, which it has reported.

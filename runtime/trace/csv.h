@@ -30,6 +30,8 @@ typedef struct {
 // an error.
 CsvReader *csv_open(const char *path, const CsvPatience *patience, Diag *diag);
 void csv_close(CsvReader *reader);
+// False for a stream, which can be read only once.
+bool csv_can_reread(const char *path);
 
 size_t csv_column_count(const CsvReader *reader);
 // The header's text, which may be empty.
@@ -45,6 +47,8 @@ CsvStatus csv_next(CsvReader *reader);
 const CsvCell *csv_cell(const CsvReader *reader, size_t column);
 // Where the current row starts, from 1.
 size_t csv_line(const CsvReader *reader);
+// The current row as it was written, without its line end.
+const char *csv_row_text(const CsvReader *reader, size_t *length);
 
 // These are false after an error.
 // The current row's time. It may not be less than the last one that was asked for.

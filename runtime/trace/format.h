@@ -21,5 +21,8 @@ void format_value(Buffer *out, Format format, const Type *type, const Slot *valu
 
 // Whether a spreadsheet would run the text as a formula, once any `'` that it starts with are taken off.
 bool format_is_formula(const char *text, size_t length);
+// The bytes in the space that the text starts with, or ends with; 0 if there is none.
+size_t format_space(const char *text, size_t length);
+size_t format_last_space(const char *text, size_t length);
 
 #endif
