@@ -1,0 +1,1 @@
+"""The benchmarks. harness.py tells how to add one."""
