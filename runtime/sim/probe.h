@@ -46,8 +46,7 @@ typedef struct ProbeWiring ProbeWiring;
 typedef struct {
   const Network *network;
   Program *program;
-  bool ports;    // expressions may read ports, and the network is then not yet flattened
-  uint32_t root; // the node that paths start from
+  bool ports; // expressions may read ports, and the network is then not yet flattened
   VEC(Probe) list;
   uint32_t items;
   ProbeWiring *wiring;

@@ -177,7 +177,7 @@ static bool enter(Probes *probes, Place *place, const PathStep *step) {
 }
 
 Place path_follow(Probes *probes, const PathStep *steps, size_t count) {
-  Place place = {.kind = PLACE_NODE, .node = probes->root};
+  Place place = {.kind = PLACE_NODE, .node = ROOT_NODE};
   while (place.used < count && enter(probes, &place, &steps[place.used])) place.used++;
   return place;
 }
@@ -233,7 +233,7 @@ static bool suggest_deeper(const Probes *probes, uint32_t top, const char *name,
     if (!found) continue;
     Buffer path = {0};
     network_path(network, node, &path);
-    diag_hint(diag, "did you mean '%s.%s'?", buffer_text(&path), name);
+    diag_hint(diag, "did you mean `%s.%s`?", buffer_text(&path), name);
     buffer_free(&path);
   }
   free(seen);
@@ -246,10 +246,10 @@ static void suggest_name(const Probes *probes, const Place *place, const PathSte
   Near near = {.wanted = wanted};
   for (size_t i = 0; wanted && i < choices->count; i++) near_offer(&near, choices->items[i].name);
   if (near.best) {
-    diag_hint(diag, "did you mean '%s%s%s'?", reached, *reached ? "." : "", near.best);
+    diag_hint(diag, "did you mean `%s%s%s`?", reached, *reached ? "." : "", near.best);
     return;
   }
-  if (wanted && !place->used && strcmp(wanted, network_model(probes->network, probes->root)->name) == 0) {
+  if (wanted && !place->used && strcmp(wanted, network_model(probes->network, ROOT_NODE)->name) == 0) {
     diag_hint(diag, "paths leave out the root");
     return;
   }
@@ -279,19 +279,19 @@ void path_suggest(const Probes *probes, const Place *place, const PathStep *step
 void path_refuse(const Probes *probes, const Place *place, const PathStep *steps, size_t count, Span span, Diag *diag) {
   Buffer reached = {0};
   path_write(&reached, steps, place->used);
-  const char *path = place->used ? buffer_text(&reached) : network_model(probes->network, probes->root)->name;
+  const char *path = place->used ? buffer_text(&reached) : network_model(probes->network, ROOT_NODE)->name;
   const PathStep *step = place->used < count ? &steps[place->used] : NULL;
   bool array = place->kind == PLACE_COMPONENTS || place->kind == PLACE_PORTS;
   if (array && (!step || step->name))
-    diag_error(diag, span, "'%s' is an array, and needs a whole number as its index", path);
+    diag_error(diag, span, "`%s` is an array, and needs a whole number as its index", path);
   else if (!step)
-    diag_error(diag, span, "'%s' is a component, and has no value of its own", path);
+    diag_error(diag, span, "`%s` is a component, and has no value of its own", path);
   else if (step->name)
-    diag_error(diag, span, "'%s' has nothing named '%s'", path, step->name);
+    diag_error(diag, span, "`%s` has nothing named `%s`", path, step->name);
   else if (array)
-    diag_error(diag, span, "'%s' has no element %" PRId64, path, step->index);
+    diag_error(diag, span, "`%s` has no element %" PRId64, path, step->index);
   else
-    diag_error(diag, span, "'%s' is not an array", path);
+    diag_error(diag, span, "`%s` is not an array", path);
   path_suggest(probes, place, steps, count, diag);
   buffer_free(&reached);
 }

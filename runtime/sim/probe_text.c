@@ -104,7 +104,7 @@ static bool is_member(const Type *type, const char *name) {
 
 static bool may_read(const Probes *probes, const ProbeSource *source, Span span, Diag *diag) {
   if (probes->ports || !source_is_port(source)) return true;
-  diag_error(diag, span, "'%.*s' is a port, and only state can be used here", SPAN_TEXT(span));
+  diag_error(diag, span, "`%.*s` is a port, and only state can be used here", SPAN_TEXT(span));
   return false;
 }
 
@@ -154,7 +154,7 @@ static void suggest(Resolver *resolver, const PathStep *steps, size_t count, Dia
   const Reading *reading = (Reading *)resolver;
   // The front end's own hint names the members.
   if (count == 1 && reading->last && reading->last->kind == TYPE_ENUM) return;
-  path_suggest(reading->probes, &(Place){.kind = PLACE_NODE, .node = reading->probes->root}, steps, count, diag);
+  path_suggest(reading->probes, &(Place){.kind = PLACE_NODE, .node = ROOT_NODE}, steps, count, diag);
 }
 
 static bool add_compiled(Probes *probes, Span text, const Type *expected, Diag *diag) {
@@ -333,7 +333,7 @@ static bool add_matches(Expansion *expansion) {
     const Wildcard *wildcard = &expansion->wildcards.items[i];
     if (wildcard->span.offset < path.offset + path.length) vec_push(&expansion->fillings, (Filling){0});
     if (wildcard->number < expansion->fillings.count) continue;
-    diag_error(expansion->diag, wildcard->span, "this path has more wildcards than '%.*s'", SPAN_TEXT(path));
+    diag_error(expansion->diag, wildcard->span, "this path has more wildcards than `%.*s`", SPAN_TEXT(path));
     diag_hint(expansion->diag, "the wildcards of an expression move together, led by its first path that has any");
     return false;
   }
@@ -341,7 +341,7 @@ static bool add_matches(Expansion *expansion) {
   if (expansion->matches) return true;
   const PathSteps *best = &expansion->best;
   Place place = path_follow(expansion->probes, best->items, best->count);
-  diag_error(expansion->diag, path, "nothing matches '%.*s'", SPAN_TEXT(path));
+  diag_error(expansion->diag, path, "nothing matches `%.*s`", SPAN_TEXT(path));
   if (place.kind == PLACE_VALUE && place.type->kind == TYPE_LIST)
     diag_hint(expansion->diag, "a wildcard cannot stand for the elements of a list, whose number changes");
   path_suggest(expansion->probes, &place, best->items, best->count, expansion->diag);

@@ -72,7 +72,7 @@ bool csv_error(CsvReader *reader, size_t column, const char *format, ...) {
 }
 
 static bool fail_to_read(CsvReader *reader) {
-  diag_error(reader->diag, NO_SPAN, "cannot read '%s': %s", shown_name(reader), strerror(errno));
+  diag_error(reader->diag, NO_SPAN, "cannot read `%s`: %s", shown_name(reader), strerror(errno));
   reader->failed = true;
   return false;
 }
@@ -121,7 +121,7 @@ static bool find_line_end(CsvReader *reader, size_t from, size_t *end) {
     size_t stop = found ? (size_t)(found - row) : held;
     if (memchr(row + from, '\0', stop - from)) {
       bool zipped = reader->line == 1 && held > 4 && memcmp(row, "PK\3\4", 4) == 0;
-      diag_error(reader->diag, NO_SPAN, "'%s' is not text: line %zu holds a NUL character", shown_name(reader),
+      diag_error(reader->diag, NO_SPAN, "`%s` is not text: line %zu holds a NUL character", shown_name(reader),
                  reader->line);
       if (zipped) diag_hint(reader->diag, "if it is a workbook, save the sheet as CSV");
       reader->failed = true;
@@ -249,10 +249,6 @@ static char *trimmed_copy(const CsvCell *cell) {
   return memcpy(mem_alloc(length + 1, 1), text, length);
 }
 
-static void forget_names(CsvReader *reader) {
-  while (reader->names.count) free(vec_pop(&reader->names));
-}
-
 // Whether the line is the header, with the present separator.
 static bool take_header(CsvReader *reader, size_t end) {
   if (!split(reader, &(Scan){.end = end, .one_line = true})) return false;
@@ -264,9 +260,10 @@ static bool take_header(CsvReader *reader, size_t end) {
     named += *name != '\0';
     if (reader->time_column == CSV_NO_COLUMN && names_time(name)) reader->time_column = i;
   }
-  if (named > 1 && reader->time_column != CSV_NO_COLUMN) return true;
-  forget_names(reader);
-  return false;
+  bool found = named > 1 && reader->time_column != CSV_NO_COLUMN;
+  // Under an empty end of the header, a value that lacks its quotes would lose its tail unseen.
+  while (reader->names.count && (!found || !*vec_last(&reader->names))) free(vec_pop(&reader->names));
+  return found;
 }
 
 static bool find_header(CsvReader *reader) {
@@ -279,7 +276,7 @@ static bool find_header(CsvReader *reader) {
     }
   }
   if (reader->failed) return false;
-  diag_error(reader->diag, NO_SPAN, empty ? "'%s' is empty" : "'%s' has no header with 'time' and another column",
+  diag_error(reader->diag, NO_SPAN, empty ? "`%s` is empty" : "`%s` has no header with `time` and another column",
              shown_name(reader));
   diag_hint(reader->diag, "start it with a line such as: time,port,value");
   return false;
@@ -302,7 +299,7 @@ CsvReader *csv_open(const char *path, const CsvPatience *patience, Diag *diag) {
 void csv_close(CsvReader *reader) {
   if (!reader) return;
   if (reader->path && reader->descriptor >= 0) (void)close(reader->descriptor);
-  forget_names(reader);
+  while (reader->names.count) free(vec_pop(&reader->names));
   vec_free(&reader->names);
   vec_free(&reader->cells);
   buffer_free(&reader->text);
@@ -364,7 +361,7 @@ bool csv_number(CsvReader *reader, size_t column, const char **number) {
   if (numeral.valid && !numeral.doubtful) reader->marks |= numeral.mark;
   if (!numeral.doubtful || is_decimal_mark(reader, numeral.mark)) return true;
   int whole = (int)strcspn(*number, ".");
-  (void)csv_error(reader, column, "'%s' is ambiguous: the %s could mark decimals or thousands", cell->text,
+  (void)csv_error(reader, column, "`%s` is ambiguous: the %s could mark decimals or thousands", cell->text,
                   numeral.mark == MARK_COMMA ? "comma" : "point");
   diag_hint(reader->diag, "write %s0 or %.*s%s", cell->text, whole, *number, *number + whole + 1);
   return false;
@@ -378,7 +375,7 @@ bool csv_time(CsvReader *reader, const Clock *clock, Tick *time) {
   if (!csv_number(reader, column, &number)) return false;
   if (!number || !clock_parse(clock, number, strlen(number), time) || *time == TICK_NEVER) {
     if (number && *number == '-') return csv_error(reader, column, "the time %.60s is negative", cell->text);
-    (void)csv_error(reader, column, "'%.60s' is not a time", cell->text);
+    (void)csv_error(reader, column, "`%.60s` is not a time", cell->text);
     diag_hint(reader->diag, "a time is a number of the model's time units, such as 2.5");
     return false;
   }
@@ -398,9 +395,4 @@ bool csv_time(CsvReader *reader, const Clock *clock, Tick *time) {
                   last_line);
   diag_hint(reader->diag, "sort the rows by time");
   return false;
-}
-
-const char *csv_row_text(const CsvReader *reader, size_t *length) {
-  *length = reader->row_end - reader->row - 1;
-  return row_text(reader);
 }

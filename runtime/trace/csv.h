@@ -47,8 +47,6 @@ CsvStatus csv_next(CsvReader *reader);
 const CsvCell *csv_cell(const CsvReader *reader, size_t column);
 // Where the current row starts, from 1.
 size_t csv_line(const CsvReader *reader);
-// The current row as it was written, without its line end.
-const char *csv_row_text(const CsvReader *reader, size_t *length);
 
 // These are false after an error.
 // The current row's time. It may not be less than the last one that was asked for.

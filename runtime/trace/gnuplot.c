@@ -18,7 +18,7 @@ bool gnuplot_accepts(const char *path, Diag *diag) {
   if (strcmp(path, "-") == 0 || format_has_extension(path, ".png") || format_has_extension(path, ".svg") ||
       format_has_extension(path, ".pdf"))
     return true;
-  diag_error(diag, NO_SPAN, "cannot tell what kind of picture '%s' is", path);
+  diag_error(diag, NO_SPAN, "cannot tell what kind of picture `%s` is", path);
   diag_hint(diag, "end its name in .png, .svg or .pdf, or give - to draw on the terminal");
   return false;
 }

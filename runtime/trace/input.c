@@ -57,11 +57,11 @@ static bool refuse_port(Input *input, size_t column, const char *name) {
   if (!*name)
     (void)csv_error(input->csv, column, "this row names no port");
   else if (find_port(root, name, strlen(name), false))
-    (void)csv_error(input->csv, column, "'%s' is an output of %s, and not an input", name, root->name);
+    (void)csv_error(input->csv, column, "`%s` is an output of %s, and not an input", name, root->name);
   else
-    (void)csv_error(input->csv, column, "%s has no input port '%.60s'", root->name, name);
+    (void)csv_error(input->csv, column, "%s has no input port `%.60s`", root->name, name);
   if (near.best)
-    diag_hint(input->diag, "did you mean '%s'?", near.best);
+    diag_hint(input->diag, "did you mean `%s`?", near.best);
   else
     diag_hint(input->diag, "its inputs are: %s", names.length ? buffer_text(&names) : "none");
   buffer_free(&names);
@@ -76,12 +76,12 @@ static bool read_port(Input *input, size_t column, const char *text, PortRef *fo
   const IrPort *port = find_port(root_of(input), name, length, true);
   if (!port) return refuse_port(input, column, text);
   *found = (PortRef){ROOT_NODE, port, 0};
-  if (!port->size) return !name[length] || csv_error(input->csv, column, "the port '%s' is not an array", port->name);
+  if (!port->size) return !name[length] || csv_error(input->csv, column, "the port `%s` is not an array", port->name);
   uint32_t size = network_port_size(input->network, ROOT_NODE, port);
   char *rest = NULL;
   long long index = name[length] ? strtoll(name + length + 1, &rest, 10) : -1;
   if (index < 0 || index >= size || rest == name + length + 1 || strcmp(rest, "]") != 0)
-    return csv_error(input->csv, column, "'%.60s' is not one of the %u elements of '%s', which start at %s[0]", text,
+    return csv_error(input->csv, column, "`%.60s` is not one of the %u elements of `%s`, which start at %s[0]", text,
                      size, port->name, port->name);
   found->index = (uint32_t)index;
   return true;
@@ -104,7 +104,7 @@ static bool read_wide_header(Input *input) {
 static bool is_unique(Input *input, size_t column) {
   for (size_t i = column + 1; column != CSV_NO_COLUMN && i < csv_column_count(input->csv); i++)
     if (strcasecmp(csv_column_name(input->csv, i), csv_column_name(input->csv, column)) == 0)
-      return csv_error(input->csv, i, "there are two columns named '%s'", csv_column_name(input->csv, i));
+      return csv_error(input->csv, i, "there are two columns named `%s`", csv_column_name(input->csv, i));
   return true;
 }
 
@@ -130,7 +130,7 @@ static bool read_header(Input *input) {
 
 static bool refuse_value(Input *input, size_t column, const IrPort *port) {
   Literals *literals = &input->literals;
-  (void)csv_error(input->csv, column, "for the port '%s': %s", port->name, buffer_text(&literals->problem));
+  (void)csv_error(input->csv, column, "for the port `%s`: %s", port->name, buffer_text(&literals->problem));
   if (literals->hint.length) diag_hint(input->diag, "%s", buffer_text(&literals->hint));
   return false;
 }
@@ -146,7 +146,7 @@ static bool read_string(Input *input, size_t column, Slot *value) {
 static bool read_bare(Input *input, size_t column, const IrPort *port) {
   const char *text = csv_cell(input->csv, column)->text;
   if (input->shape != SHAPE_WIDE || (strcmp(text, "0") != 0 && strcasecmp(text, "false") != 0)) return true;
-  (void)csv_error(input->csv, column, "'%s' is ambiguous: the port '%s' carries no value", text, port->name);
+  (void)csv_error(input->csv, column, "`%s` is ambiguous: the port `%s` carries no value", text, port->name);
   diag_hint(input->diag, "write 1 for an event, and leave the cell empty for none");
   return false;
 }
@@ -156,7 +156,7 @@ static bool read_value(Input *input, size_t column, const IrPort *port, Slot *va
   const char *text = csv_cell(input->csv, column)->text;
   if (type->kind == TYPE_NONE) return read_bare(input, column, port);
   if (type->kind == TYPE_STRING) return read_string(input, column, value);
-  if (!*text) return csv_error(input->csv, column, "the port '%s' needs a value of type %s", port->name, type->name);
+  if (!*text) return csv_error(input->csv, column, "the port `%s` needs a value of type %s", port->name, type->name);
   const char *number = NULL;
   if ((type->kind == TYPE_INT || type->kind == TYPE_REAL) && !csv_number(input->csv, column, &number)) return false;
   return literal_read(&input->literals, number ? number : text, type, value) || refuse_value(input, column, port);

@@ -46,7 +46,7 @@ static bool refuse(Literals *literals, const char *format, ...) {
 }
 
 static bool expected(Literals *literals, const char *what) {
-  return *literals->at ? refuse(literals, "expected %s at '%.30s'", what, literals->at)
+  return *literals->at ? refuse(literals, "expected %s at `%.30s`", what, literals->at)
                        : refuse(literals, "expected %s at the end", what);
 }
 
@@ -77,7 +77,7 @@ static const char *read_word(Literals *literals) {
 static bool read_number(Literals *literals, const Type *type, Slot *value) {
   const char *word = read_word(literals);
   if (!numeral_read(word, literals->word.length, &literals->plain).valid)
-    return *word ? refuse(literals, "'%.60s' is not a number", word) : expected(literals, "a number");
+    return *word ? refuse(literals, "`%.60s` is not a number", word) : expected(literals, "a number");
   const char *plain = buffer_text(&literals->plain);
   if (type->kind == TYPE_REAL)
     return numeral_to_real(plain, &value->r) || refuse(literals, "%.60s is too large for a real", word);
@@ -94,7 +94,7 @@ static bool read_bool(Literals *literals, Slot *value) {
     if (strcasecmp(word, words[i]) == 0) return true;
   }
   buffer_add_text(&literals->hint, "write true, false, 1 or 0");
-  return refuse(literals, "'%.60s' is not a bool", word);
+  return refuse(literals, "`%.60s` is not a bool", word);
 }
 
 static const char *part_name(const Type *type, uint32_t i) {
@@ -113,10 +113,10 @@ static bool find_part(Literals *literals, const Type *type, const char *word, ui
   if (alike == 1) return true;
   Near near = {.wanted = word};
   for (uint32_t i = 0; i < type->count; i++) near_offer(&near, part_name(type, i));
-  if (near.best) buffer_printf(&literals->hint, "did you mean '%s'?", near.best);
+  if (near.best) buffer_printf(&literals->hint, "did you mean `%s`?", near.best);
   for (uint32_t i = 0; !near.best && i < type->count && i <= MOST_MEMBERS_SHOWN; i++)
     buffer_printf(&literals->hint, "%s%s", i ? ", " : "it has: ", i < MOST_MEMBERS_SHOWN ? part_name(type, i) : "...");
-  return refuse(literals, "%s has no %s '%.60s'", type->name, type->kind == TYPE_ENUM ? "member" : "field", word);
+  return refuse(literals, "%s has no %s `%.60s`", type->name, type->kind == TYPE_ENUM ? "member" : "field", word);
 }
 
 static bool read_member(Literals *literals, const Type *type, Slot *value) {
@@ -159,7 +159,7 @@ static bool read_list(Literals *literals, const Type *type, Slot *value, unsigne
     if (!element) return refuse(literals, "out of memory");
     memset(element, 0, type->element->width * sizeof(Slot));
     if (!read_value(literals, type->element, element, depth + 1)) return false;
-    if (!accept(literals, ",")) return accept(literals, "]") || expected(literals, "',' or ']'");
+    if (!accept(literals, ",")) return accept(literals, "]") || expected(literals, "`,` or `]`");
   }
   return true;
 }
@@ -174,12 +174,12 @@ static bool read_fields(Literals *literals, const Type *type, Slot *value, bool 
     } else {
       literals->at = start;
     }
-    if (index >= type->count) return expected(literals, "')'");
+    if (index >= type->count) return expected(literals, "`)`");
     const Field *field = &type->fields[index];
-    if (given[index]) return refuse(literals, "the field '%s' is given twice", field->name);
+    if (given[index]) return refuse(literals, "the field `%s` is given twice", field->name);
     given[index] = true;
     if (!read_value(literals, field->type, value + field->offset, depth + 1)) return false;
-    if (!accept(literals, ",")) return accept(literals, ")") || expected(literals, "',' or ')'");
+    if (!accept(literals, ",")) return accept(literals, ")") || expected(literals, "`,` or `)`");
   }
   return true;
 }
@@ -189,7 +189,7 @@ static bool complete(Literals *literals, const Type *type, Slot *value, const bo
     if (given[i]) continue;
     const Field *field = &type->fields[i];
     const RecordDefault *known = find_default(literals->defaults, type);
-    if (!known || !known->value) return refuse(literals, "the field '%s' is missing", field->name);
+    if (!known || !known->value) return refuse(literals, "the field `%s` is missing", field->name);
     value_copy(field->type, value + field->offset, known->value + field->offset);
   }
   return true;
@@ -231,7 +231,7 @@ bool literal_read(Literals *literals, const char *text, const Type *type, Slot *
   memset(value, 0, type->width * sizeof(Slot));
   if (read_value(literals, type, value, 0)) {
     skip_spaces(literals);
-    if (!*literals->at || refuse(literals, "'%.30s' follows the value", literals->at)) return true;
+    if (!*literals->at || refuse(literals, "`%.30s` follows the value", literals->at)) return true;
   }
   value_release(literals->heap, type, value);
   return false;

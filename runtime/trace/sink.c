@@ -8,7 +8,7 @@
 
 static void report(const Sink *sink, Diag *diag) {
   if (sink->path)
-    diag_error(diag, NO_SPAN, "cannot write '%s': %s", sink->path, strerror(sink->error));
+    diag_error(diag, NO_SPAN, "cannot write `%s`: %s", sink->path, strerror(sink->error));
   else
     diag_error(diag, NO_SPAN, "cannot write to standard output: %s", strerror(sink->error));
 }

@@ -24,7 +24,7 @@ static bool locate(Tool tool, Buffer *path, Diag *diag) {
     if (length && access(buffer_text(path), X_OK) == 0) return true;
     at += length + (at[length] == ':');
   }
-  diag_error(diag, NO_SPAN, "this needs the program '%s', which is not installed", tools[tool].program);
+  diag_error(diag, NO_SPAN, "this needs the program `%s`, which is not installed", tools[tool].program);
   diag_hint(diag, "on Debian or Ubuntu, it is in the package %s: sudo apt install %s", tools[tool].package,
             tools[tool].package);
   return false;
@@ -118,7 +118,7 @@ bool tool_run(Tool tool, const char *argument, const Buffer *input, Buffer *outp
     if (!error) converse(ends, input, (Buffer *const[]){NULL, output, &complaint});
     for (int i = 0; i < STREAMS; i++) hang_up(&ends[i]);
     done = !error && succeeds(child);
-    if (error) diag_error(diag, NO_SPAN, "cannot start '%s': %s", buffer_text(&path), strerror(error));
+    if (error) diag_error(diag, NO_SPAN, "cannot start `%s`: %s", buffer_text(&path), strerror(error));
     if (!error && !done) report_failure(tool, &complaint, diag);
   }
   buffer_free(&path);
