@@ -287,8 +287,9 @@ static void list_events(Lowering *lowering) {
 static IrExpr *make_live(const Lowering *lowering, Copier *copier, Body *body, uint32_t index) {
   Model *model = lowering->model;
   IrSurface surface = lowering->hybrid->surfaces[index];
-  const IrProc *proc = surface.sensor ? check_trial(model, hybrid_formula(model, surface.sensor), "a threshold sensor")
-                                      : check_trial(model, lowering->whens.items[index]->condition, "a `when` condition");
+  const IrProc *proc = surface.sensor
+                           ? check_trial(model, hybrid_formula(model, surface.sensor), "a threshold sensor")
+                           : check_trial(model, lowering->whens.items[index]->condition, "a `when` condition");
   IrExpr *live = hybrid_copy_value(copier, body, proc, true);
   if (surface.phase == PHASE_CURRENT) return live;
   const IrVar *phase = model->ir.phase;

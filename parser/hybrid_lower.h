@@ -45,7 +45,7 @@ typedef struct CopiedProc CopiedProc;
 typedef struct {
   Model *model;
   IrHybrid *hybrid;
-  SurfaceKind kind; // SURFACE_MODE or SURFACE_MARK
+  SurfaceKind kind;      // SURFACE_MODE or SURFACE_MARK
   bool equality_crosses; // `a == b` also holds just as a - b changes its sign
   VEC(CopiedProc *) procs;
   CopiedProc *within;

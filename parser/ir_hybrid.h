@@ -5,7 +5,7 @@
 
 #include <stddef.h>
 
-#include "parser/ir.h"
+#include "parser/ir_diagram.h"
 
 // A signal input.
 typedef struct {

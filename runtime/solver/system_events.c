@@ -1,0 +1,182 @@
+// What happens to a system at an instant: crossings, transitions, and what follows from them.
+#include <math.h>
+
+#include "runtime/solver/system_steps.h"
+
+enum { MAX_HASTY = 100, SPARE_ROUNDS = 50 };
+
+void system_init(System *system, Solver *solver, Arena *arena) {
+  uint32_t size = system->equations.problem.size;
+  system->solver = solver;
+  system->restart = true;
+  system->y = arena_alloc(arena, size, 4 * sizeof(double));
+  system->anchor = system->y + size;
+  system->rate = system->anchor + size;
+  system->trial = system->rate + size;
+  for (uint32_t i = 0; i < size; i++) system->y[i] = system->equations.variables[i]->r;
+  for (uint32_t i = 0; i < system->equations.surface_count; i++) {
+    const Surface *surface = &system->equations.surfaces[i];
+    if (surface->ir->sensor) component_var(surface->member->component, surface->ir->due)->i = true;
+  }
+}
+
+void system_free(System *system) { integrator_free(system->integrator); }
+
+// ---- Transitions
+
+void system_before(Member *member) {
+  Slot *seen = member->seen;
+  for (uint32_t i = 0; i < member->ir->driver_count; i++) {
+    const IrVar *var = member->ir->drivers[i];
+    const Slot *value = component_var(member->component, var);
+    for (uint32_t k = 0; k < var->type->width; k++) *seen++ = value[k];
+  }
+}
+
+// A transition that leaves the flow alone, such as taking a sample, leaves the solver's steps alone too.
+void system_after(System *system, const Member *member) {
+  const Equations *equations = &system->equations;
+  const uint32_t *block = &equations->problem.blocks[member - equations->members];
+  const Slot *seen = member->seen;
+  bool changed = member->ir->flow_is_opaque;
+  for (uint32_t i = 0; i < member->ir->driver_count && !changed; i++) {
+    const IrVar *var = member->ir->drivers[i];
+    changed = memcmp(seen, component_var(member->component, var), var->type->width * sizeof(Slot)) != 0;
+    seen += var->type->width;
+  }
+  system->restart = system->restart || changed;
+  for (uint32_t i = block[0]; i < block[1]; i++) system->y[i] = equations->variables[i]->r;
+}
+
+// ---- Modes and unknowns
+
+static bool blame(System *system, Trouble trouble, uint32_t culprit) {
+  system->trouble = trouble;
+  system->culprit = culprit;
+  system->horizon = system->at;
+  system->restart = true;
+  return false;
+}
+
+static bool find_unknowns(System *system) {
+  static const Trouble troubles[] = {[ROOT_UNDEFINED] = TROUBLE_UNDEFINED,
+                                     [ROOT_SINGULAR] = TROUBLE_SINGULAR,
+                                     [ROOT_MISSED] = TROUBLE_UNSOLVED,
+                                     [ROOT_NO_MEMORY] = TROUBLE_MEMORY};
+  uint32_t culprit = 0;
+  RootResult result = solver_find_unknowns(&system->equations.problem, system->at, system->y, &culprit);
+  return result == ROOT_FOUND || blame(system, troubles[result], culprit);
+}
+
+// A new mode can bring another to light, or move the unknowns. It ends with a look at the state that it settled on.
+static bool settle_modes(System *system) {
+  Equations *equations = &system->equations;
+  bool solved = !system->restart || !equations->problem.unknown_count;
+  for (uint32_t rounds = 0;;) {
+    bool sound = equations_look(equations, system->at, system->y);
+    const Surface *changed = equations_adopt(equations, SURFACE_MODE);
+    if (changed) {
+      if (++rounds > equations->mode_count + SPARE_ROUNDS)
+        return blame(system, TROUBLE_INDECISION, changed - equations->surfaces);
+      system->restart = true;
+      solved = !equations->problem.unknown_count;
+    } else if (solved) {
+      return sound || blame(system, TROUBLE_FAULT, 0);
+    } else if (!(solved = find_unknowns(system))) {
+      return false;
+    }
+  }
+}
+
+// ---- `when` rules and sensors
+
+static bool in_phase(const Surface *surface) {
+  const Component *component = surface->member->component;
+  return surface->ir->phase == PHASE_CURRENT ||
+         component_var(component, component->layout->ir->phase)->i == surface->ir->phase;
+}
+
+// A `when` that has come due fires even if another event of the instant undoes its condition, unless its phase is left.
+// A sensor sends nothing if it is back at what it last sent.
+static void fire_surfaces(System *system) {
+  Equations *equations = &system->equations;
+  for (uint32_t i = 0; i < equations->surface_count; i++) {
+    const Surface *surface = &equations->surfaces[i];
+    if (!surface->ir->due) continue;
+    Component *component = surface->member->component;
+    Slot *due = component_var(component, surface->ir->due);
+    if (surface->ir->sensor)
+      due->i =
+          surface->live->i != component_var(component, surface->ir->sensor->value)->i || (due->i && !system->present);
+    else
+      due->i = (due->i && in_phase(surface)) || (surface->live->i && !surface->held->i);
+    *surface->held = *surface->live;
+    if (due->i) sim_wake(equations->sim, component);
+  }
+}
+
+// Trouble that lay ahead is met again if it is still there. Steps that have left this instant behind cannot be reused.
+static void reopen(System *system) {
+  if (system->trouble || system->ends_in_leap || (system->integrator && system->at < system->start))
+    system->restart = true;
+  if (!system->integrator) system->start = system->horizon = system->at;
+  system->trouble = TROUBLE_NONE;
+}
+
+void system_examine(System *system, bool fire) {
+  Equations *equations = &system->equations;
+  if (system->trouble == TROUBLE_PILE_UP) return;
+  reopen(system);
+  system->loaded = settle_modes(system);
+  if (!system->loaded) return;
+  // A jump across `a == b` is no meeting.
+  if (equations_adopt(equations, SURFACE_MARK)) equations_look(equations, system->at, system->y);
+  if (fire) fire_surfaces(system);
+}
+
+// ---- Crossings
+
+// Whether no real time has passed since the surface was last crossed, by the clock or by the solver's own measure.
+static bool is_hasty(const System *system, const Surface *surface) {
+  const Equations *equations = &system->equations;
+  double interval = system->at - surface->last;
+  if (surface->crossed < 0) return false;
+  if (interval * equations->sim->vm.clock.ticks_per_unit < 1) return true;
+  if (!system->integrator || surface->crossed != equations->origin) return false;
+  return (system->steps == 1 && interval < 1e-3 * system->first_step) ||
+         (!equations->timed && system_distance(system, system->anchor, system->y) <= 1);
+}
+
+static void note_crossings(System *system) {
+  Equations *equations = &system->equations;
+  equations_look(equations, system->at, system->y);
+  for (uint32_t i = equations->surface_count; i--;) {
+    Surface *surface = &equations->surfaces[i];
+    if (surface->live->i == surface->held->i) continue;
+    surface->hasty = is_hasty(system, surface) ? surface->hasty + 1 : 0;
+    surface->crossed = system->present;
+    surface->last = system->at;
+    if (surface->hasty >= MAX_HASTY) blame(system, TROUBLE_PILE_UP, i);
+  }
+}
+
+// Crossings within one tick are simultaneous, so the rules of the first must not hide the others.
+static bool find_companion(System *system) {
+  const Equations *equations = &system->equations;
+  if (system->ends_in_leap || (system->restart && equations->problem.unknown_count)) return false;
+  double end = equations_time(equations, system->present) + 0.5 / equations->sim->vm.clock.ticks_per_unit;
+  if (system->integrator) end = fmin(end, system->horizon);
+  if (!system_locate(system, system->at, &end)) return false;
+  system_interpolate(system, system->at = end, system->y);
+  return true;
+}
+
+void system_cross(System *system) {
+  system->crossed = false;
+  do {
+    note_crossings(system);
+    if (system->trouble || !settle_modes(system)) return;
+    fire_surfaces(system);
+    equations_adopt(&system->equations, SURFACE_MARK);
+  } while (find_companion(system));
+}

@@ -1,0 +1,14 @@
+// What a system's events need of its steps. Nothing here owns memory.
+#ifndef RUNTIME_SOLVER_SYSTEM_STEPS_H
+#define RUNTIME_SOLVER_SYSTEM_STEPS_H
+
+#include "runtime/solver/system.h"
+
+// The variables at a time within the last step.
+void system_interpolate(const System *system, double time, double *y);
+// The most by which two vectors differ, in tolerances.
+double system_distance(const System *system, const double *a, const double *b);
+// If some surface differs at `*after` from what it holds, this moves `*after` back to just past a crossing.
+bool system_locate(System *system, double before, double *after);
+
+#endif
