@@ -31,6 +31,14 @@ static const Source *keep_source(Arena *arena, const char *name, const char *tex
   return source;
 }
 
+static Span derived_span(YamlFile *file, size_t line, const char *text) {
+  Buffer name = {0};
+  buffer_printf(&name, "%s:%zu: the value", file->source->name, line);
+  const Source *source = keep_source(&file->arena, buffer_text(&name), text, strlen(text));
+  buffer_free(&name);
+  return (Span){source, 0, (uint32_t)source->length};
+}
+
 // libyaml counts characters, and spans count bytes.
 static uint32_t offset_of(Builder *builder, yaml_mark_t mark) {
   const Source *source = builder->file->source;
@@ -112,11 +120,7 @@ static Span text_span(Builder *builder, const YamlNode *node, size_t length) {
     Span inside = {place.source, (uint32_t)(place.offset + place.length - closing - length), (uint32_t)length};
     if (memcmp(place.source->text + inside.offset, node->text, length) == 0) return inside;
   }
-  Buffer name = {0};
-  buffer_printf(&name, "%s, the value from line %zu", place.source->name, builder->event.start_mark.line + 1);
-  const Source *source = keep_source(&builder->file->arena, buffer_text(&name), node->text, length);
-  buffer_free(&name);
-  return (Span){source, 0, (uint32_t)length};
+  return derived_span(builder->file, builder->event.start_mark.line + 1, node->text);
 }
 
 static bool read_scalar(Builder *builder, YamlNode *node) {
@@ -293,6 +297,13 @@ const char *yaml_file_path(YamlFile *file, const char *name) {
   memcpy(path, own, folder);
   memcpy(path + folder, name, strlen(name) + 1);
   return path;
+}
+
+Span yaml_file_text(YamlFile *file, const YamlNode *node, const char *text) {
+  uint32_t line = 0;
+  uint32_t column = 0;
+  span_position(node->place, &line, &column);
+  return derived_span(file, line, text);
 }
 
 void yaml_file_free(YamlFile *file) {

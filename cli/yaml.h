@@ -35,6 +35,8 @@ bool yaml_file_read(YamlFile *file, const char *path, Diag *diag);
 bool yaml_file_parse(YamlFile *file, const Source *source, Diag *diag);
 // The path that `name` means when the file says it: relative to the file's folder. It belongs to the file.
 const char *yaml_file_path(YamlFile *file, const char *name);
+// A span over a copy of text that the file does not hold as such. Messages give the line of the node that it is for.
+Span yaml_file_text(YamlFile *file, const YamlNode *node, const char *text);
 void yaml_file_free(YamlFile *file);
 
 // The value of a key, or NULL. `map` may be of any kind.
@@ -54,6 +56,10 @@ bool yaml_known_keys(const YamlNode *map, const char *const *known, Diag *diag);
 // Reports a key that is missing. NULL then.
 const YamlNode *yaml_require(const YamlNode *map, const char *key, Diag *diag);
 bool yaml_whole(const YamlNode *node, const char *what, uint64_t least, uint64_t most, uint64_t *result, Diag *diag);
+// Refuses all but text that is not empty.
+bool yaml_expect_text(const YamlNode *node, const char *what, const char *wanted, Diag *diag);
+// A parameter's value, as settings_add takes it: a YAML list becomes the language's. It belongs to the file.
+bool yaml_setting(YamlFile *file, const YamlNode *node, Span *value, Diag *diag);
 // `true`, `yes` or `on`, and their opposites, in any letter case.
 bool yaml_bool(const YamlNode *node, const char *what, bool *result, Diag *diag);
 

@@ -3,6 +3,7 @@
 #include <strings.h>
 
 #include "cli/yaml.h"
+#include "runtime/vm/value_text.h"
 #include "support/near.h"
 
 enum { LONGEST_SHOWN = 60 };
@@ -42,6 +43,43 @@ bool yaml_expect(const YamlNode *node, YamlKind kind, const char *what, const ch
   yaml_refuse(node, what, wanted, diag);
   if (kind == YAML_MAP) hint_separator(node->text, diag);
   return false;
+}
+
+bool yaml_expect_text(const YamlNode *node, const char *what, const char *wanted, Diag *diag) {
+  return *node->text || yaml_refuse(node, what, wanted, diag);
+}
+
+static bool is_infinity(const YamlNode *node) { return !node->quoted && strcasecmp(node->text, ".inf") == 0; }
+
+static bool add_literal(const YamlNode *node, Buffer *text, Diag *diag) {
+  if (node->kind == YAML_LIST) {
+    buffer_add_char(text, '[');
+    for (size_t i = 0; i < node->count; i++) {
+      if (i) buffer_add_text(text, ", ");
+      if (!add_literal(node->items[i], text, diag)) return false;
+    }
+    buffer_add_char(text, ']');
+    return true;
+  }
+  if (!yaml_expect(node, YAML_TEXT, "a parameter's value", "written as in a model", diag)) {
+    if (node->kind == YAML_MAP) diag_hint(diag, "write a record with its name, as in `Job(id: 1)`");
+    return false;
+  }
+  if (node->quoted)
+    text_literal(text, node->text, strlen(node->text));
+  else
+    buffer_add_text(text, is_infinity(node) ? "inf" : node->text);
+  return true;
+}
+
+bool yaml_setting(YamlFile *file, const YamlNode *node, Span *value, Diag *diag) {
+  *value = node->span;
+  if (node->kind == YAML_TEXT && !is_infinity(node)) return true;
+  Buffer text = {0};
+  bool read = add_literal(node, &text, diag);
+  if (read) *value = yaml_file_text(file, node, buffer_text(&text));
+  buffer_free(&text);
+  return read;
 }
 
 static void report_unknown(const YamlNode *key, const char *const *known, Diag *diag) {
