@@ -11,7 +11,7 @@ PYTHON ?= /usr/bin/python3
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DELETE_ON_ERROR:
 .SECONDARY:
-.PHONY: all program generated demo clean test unit bench fuzz format check-format tidy FORCE
+.PHONY: all program generated demo clean install uninstall dist deb test unit bench fuzz format check-format tidy FORCE
 
 BUILD ?= build/$(VARIANT)$(if $(filter 0,$(SUNDIALS)),-no-sundials)
 GEN := build/generated
@@ -28,7 +28,7 @@ ifneq ($(filter setup,$(MAKECMDGOALS)),)
 LATER_GOALS := $(filter-out setup,$(MAKECMDGOALS))
 
 setup:
-	$(call packages,install $(FOR_BUILD) pictures test bench $(WITH))
+	$(call packages,install $(FOR_BUILD) pictures deb test bench $(WITH))
 	@$(foreach goal,$(LATER_GOALS),$(MAKE) $(if $(filter -j%,$(MAKEFLAGS)),,-j$$(nproc)) $(goal) &&) true
 
 $(LATER_GOALS): setup
@@ -150,6 +150,23 @@ demo: all
 clean:
 	rm -rf build devsim
 
+# ---- Installing. docs/install.md describes these.
+
+PREFIX ?= /usr/local
+DIST ?= build
+VERSION = $(shell sed -n 's/^.define DEVSIM_VERSION "\(.*\)"/\1/p' cli/version.h)
+
+install: program
+install uninstall:
+	@sh packaging/install.sh $@ "$(DESTDIR)$(patsubst ~/%,$(HOME)/%,$(PREFIX))" $(BUILD)/devsim
+
+dist:
+	@mkdir -p "$(DIST)"; sh packaging/dist.sh devsim-$(VERSION) "$(DIST)/devsim-$(VERSION).tar.gz"
+
+deb: needs/deb program
+	@mkdir -p "$(DIST)"; sh packaging/deb.sh $(VERSION) $(BUILD)/devsim "$(DIST)" \
+	  librandom123-dev $(if $(filter 0,$(SUNDIALS)),,libsundials-dev)
+
 # ---- Tests
 
 IN_TESTS = DEVSIM_BUILD=$(BUILD) PYTHONDONTWRITEBYTECODE=1 PYTHONPATH=tests $(PYTHON)
@@ -159,7 +176,7 @@ T ?= tests README.md docs models
 CHOSEN_UNIT_TESTS = $(if $(filter tests tests/ tests/unit tests/unit/,$(T)),$(UNIT_TESTS),\
   $(patsubst %.c,$(BUILD)/%,$(filter tests/unit/%.c,$(T))))
 
-test: needs/pictures+test $(if $(filter-out tests/unit%,$(T)),all) $(CHOSEN_UNIT_TESTS)
+test: needs/pictures+deb+test $(if $(filter-out tests/unit%,$(T)),all) $(CHOSEN_UNIT_TESTS)
 	@$(IN_TESTS) -m pytest -c tests/pytest.ini --rootdir=. -p runners.plugin $(PYTEST_FLAGS) $(wildcard $(T))
 
 unit: $(UNIT_TESTS)

@@ -1,0 +1,1 @@
+autocmd BufNewFile,BufRead *.devs setlocal filetype=devs
