@@ -208,7 +208,6 @@ Network *network_build(const Program *program, const NetworkOptions *options, Di
   builder.settings_used = mem_alloc(builder.settings->requests, sizeof(bool));
   builder.warned = mem_alloc(program->ir->model_count, sizeof(bool *));
   vm_init(&builder.vm, program);
-  if (options->max_turns) builder.vm.max_turns = options->max_turns;
   bool succeeded = build_all(&builder);
   network->heap = builder.vm.heap;
   builder.vm.heap = (Heap){0};

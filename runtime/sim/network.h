@@ -91,7 +91,6 @@ typedef struct Election Election;
 typedef struct {
   const Settings *settings; // may be NULL
   Mode mode;
-  int64_t max_turns; // of loops and calls; 0 for VM_MAX_TURNS
 } NetworkOptions;
 
 typedef struct {

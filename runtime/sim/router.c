@@ -30,23 +30,25 @@ static bool tell_event(Kernel *kernel, PortRef port, uint32_t value) {
   return true;
 }
 
-bool sim_translate(Simulation *sim, const Translation *z, const Slot *value, const Slot **result) {
+bool sim_try_translate(Simulation *sim, const Translation *z, const Slot *value, const Slot **result) {
   Kernel *kernel = kernel_of(sim);
   const Network *network = sim->network;
   size_t params = (z->guard ? z->guard : z->map)->param_slots;
-  if (!vec_try_reserve(&kernel->scratch, params + z->to->width + 1)) return report_memory(kernel);
+  *result = NULL;
+  if (!vec_try_reserve(&kernel->scratch, params + z->to->width + 1)) return vm_fail(&sim->vm, NO_SPAN, "out of memory");
   Slot *args = kernel->scratch.items;
   Slot *answer = args + params;
   Slot *self = network->fixed.items + network->nodes.items[z->node].fixed;
   slots_move(args, value, z->from->width);
   slots_move(args + z->from->width, network->fixed.items + z->captured, params - z->from->width);
-  *result = NULL;
-  if (z->guard && !vm_call(&sim->vm, z->guard, self, args, answer))
-    return report_coupled_fault(kernel, z->node, "a coupling");
+  if (z->guard && !vm_call(&sim->vm, z->guard, self, args, answer)) return false;
   if (z->guard && !answer->i) return true;
   *result = z->map ? answer : value;
-  return !z->map || vm_call(&sim->vm, z->map, self, args, answer) ||
-         report_coupled_fault(kernel, z->node, "a coupling");
+  return !z->map || vm_call(&sim->vm, z->map, self, args, answer);
+}
+
+bool sim_translate(Simulation *sim, const Translation *z, const Slot *value, const Slot **result) {
+  return sim_try_translate(sim, z, value, result) || report_coupled_fault(kernel_of(sim), z->node, "a coupling");
 }
 
 static bool arrive(Kernel *kernel, Route route, uint32_t value) {

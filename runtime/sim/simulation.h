@@ -77,6 +77,8 @@ bool sim_send(Simulation *sim, Component *component, const Code *code);
 // Applies a Z. `*result` is NULL if it drops the value, and otherwise lasts until the next call. The caller owns the
 // references that a `map` gives.
 bool sim_translate(Simulation *sim, const Translation *z, const Slot *value, const Slot **result);
+// The same, but a fault stays in the Vm and is not reported.
+bool sim_try_translate(Simulation *sim, const Translation *z, const Slot *value, const Slot **result);
 // One step that activates nobody: what was posted is routed, and each receiver runs δext.
 bool sim_deliver(Simulation *sim);
 // One step of the coordinator at the present time, with whatever was posted.

@@ -12,7 +12,7 @@ Operand arithmetic_emit(Compiler *c, Mark mark, Opcode opcode, Operand left, Ope
   int32_t first = register_of(c, left);
   int32_t second = strchr(opcode_operands(opcode), 'c') ? register_of(c, right) : 0;
   int32_t reg = register_for_result(c, mark, want, 1);
-  emit(c, opcode, reg, first, second)->k = k;
+  emit_op(c, opcode, reg, first, second)->k = k;
   return operand_at(reg);
 }
 
@@ -28,9 +28,9 @@ Operand arithmetic_divide(Compiler *c, Mark mark, bool modulo, Operand left, Ope
   int32_t reg = register_for_result(c, mark, want, 1);
   int bits = 63 - __builtin_clzll((uint64_t)divisor);
   if (power_of_two) {
-    emit(c, modulo ? OP_MASK : OP_SHIFT, reg, left.reg, bits)->k.i = divisor - 1;
+    emit_op(c, modulo ? OP_MASK : OP_SHIFT, reg, left.reg, bits)->k.i = divisor - 1;
   } else {
-    Instruction *divide = emit(c, modulo ? OP_MOD_IK : OP_DIV_IK, reg, left.reg, (int32_t)(uint32_t)divisor);
+    Instruction *divide = emit_op(c, modulo ? OP_MOD_IK : OP_DIV_IK, reg, left.reg, (int32_t)(uint32_t)divisor);
     divide->k.i = (int64_t)(uint64_t)(((unsigned __int128)1 << (64 + bits)) / (uint64_t)divisor + 1);
     divide->d = bits;
   }

@@ -49,7 +49,7 @@ static void emit_test(Compiler *c, ExprKind kind, bool real, Operand left, Opera
   const Opcode *tests = real ? real_tests : int_tests;
   if (is_constant(right)) tests = real ? real_constant_tests : int_constant_tests;
   int32_t reg = register_of(c, left);
-  Instruction *test = emit(c, tests[kind - EXPR_EQUAL], reg, right.reg, when != (kind == EXPR_NOT_EQUAL));
+  Instruction *test = emit_op(c, tests[kind - EXPR_EQUAL], reg, right.reg, when != (kind == EXPR_NOT_EQUAL));
   test->k.slot = right.value;
   test->d = target;
 }
@@ -63,7 +63,7 @@ static bool branch_on_multiple(Compiler *c, const IrExpr *expr, bool when, Label
   int64_t divisor = rest->args[1]->integer;
   if (divisor <= 0 || (divisor & (divisor - 1))) return false;
   int32_t reg = register_of(c, expr_read(c, rest->args[0]));
-  Instruction *test = emit(c, OP_IF_MULTIPLE, reg, 0, when == (expr->kind == EXPR_EQUAL));
+  Instruction *test = emit_op(c, OP_IF_MULTIPLE, reg, 0, when == (expr->kind == EXPR_EQUAL));
   test->k.i = divisor - 1;
   test->d = target;
   return true;

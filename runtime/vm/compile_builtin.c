@@ -62,7 +62,7 @@ static Operand draw(Compiler *c, const IrExpr *expr, Opcode opcode, int32_t want
   int32_t first = register_of(c, args[0]);
   int32_t second = expr->count > 1 ? register_of(c, args[1]) : 0;
   int32_t reg = register_for_result(c, mark, want, 1);
-  emit(c, opcode, reg, first, second);
+  emit_op(c, opcode, reg, first, second);
   return operand_at(reg);
 }
 
@@ -72,7 +72,7 @@ static Operand assertion(Compiler *c, const IrExpr *expr) {
   branch_on(c, expr->args[0], true, holds);
   Mark mark = scope_open(c);
   int32_t reason = expr_arguments(c, expr->args + 1, expr->count - 1, true);
-  emit(c, OP_APPLY, reason, reason, 0)->k.expr = expr;
+  emit_op(c, OP_APPLY, reason, reason, 0)->k.expr = expr;
   scope_close(c, mark);
   label_place(c, holds);
   return operand_int(0);

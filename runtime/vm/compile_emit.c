@@ -1,7 +1,7 @@
 // Instructions, labels, registers and scopes.
 #include "runtime/vm/compiler.h"
 
-Instruction *emit(Compiler *c, Opcode opcode, int32_t a, int32_t b, int32_t third) {
+Instruction *emit_op(Compiler *c, Opcode opcode, int32_t a, int32_t b, int32_t third) {
   if (c->drafts.count >= CODE_MAX_INSTRUCTIONS) mem_exhausted();
   vec_push(&c->drafts, (Draft){opcode, {.a = a, .b = b, .c = third}, c->span});
   return &vec_last(&c->drafts).is;
@@ -10,17 +10,17 @@ Instruction *emit(Compiler *c, Opcode opcode, int32_t a, int32_t b, int32_t thir
 void emit_move(Compiler *c, int32_t to, Operand from, uint32_t width) {
   if (!width || to == from.reg) return;
   if (is_constant(from))
-    emit(c, OP_CONST, to, 0, 0)->k.slot = from.value;
+    emit_op(c, OP_CONST, to, 0, 0)->k.slot = from.value;
   else
-    emit(c, width == 1 ? OP_MOVE : OP_MOVE_N, to, from.reg, (int32_t)width);
+    emit_op(c, width == 1 ? OP_MOVE : OP_MOVE_N, to, from.reg, (int32_t)width);
 }
 
 void emit_retain(Compiler *c, int32_t reg, const Type *type) {
-  if (type->on_heap) emit(c, OP_RETAIN, reg, 0, 0)->k.type = type;
+  if (type->on_heap) emit_op(c, OP_RETAIN, reg, 0, 0)->k.type = type;
 }
 
 void emit_release(Compiler *c, int32_t reg, const Type *type) {
-  if (type->on_heap) emit(c, OP_RELEASE, reg, 0, 0)->k.type = type;
+  if (type->on_heap) emit_op(c, OP_RELEASE, reg, 0, 0)->k.type = type;
 }
 
 Label label_new(Compiler *c) {
@@ -30,7 +30,7 @@ Label label_new(Compiler *c) {
 
 void label_place(Compiler *c, Label label) { c->labels.items[label] = (int32_t)c->drafts.count; }
 
-void emit_jump(Compiler *c, Label label) { emit(c, OP_JUMP, 0, 0, 0)->d = label; }
+void emit_jump(Compiler *c, Label label) { emit_op(c, OP_JUMP, 0, 0, 0)->d = label; }
 
 int32_t register_new(Compiler *c, uint32_t width) {
   int32_t reg = c->top;
@@ -56,7 +56,7 @@ int32_t register_of(Compiler *c, Operand operand) {
 int32_t register_of_self(Compiler *c, uint32_t slot, uint32_t width) {
   if (c->in_place) return (int32_t)slot;
   int32_t reg = register_new(c, width);
-  emit(c, width == 1 ? OP_GET : OP_GET_N, reg, (int32_t)slot, (int32_t)width);
+  emit_op(c, width == 1 ? OP_GET : OP_GET_N, reg, (int32_t)slot, (int32_t)width);
   return reg;
 }
 

@@ -63,7 +63,7 @@ static Operand list(Compiler *c, const IrExpr *expr) {
   for (uint32_t i = 0; i < expr->count; i++) {
     Mark mark = scope_open(c);
     int32_t element = expr_take(c, expr->args[i]);
-    emit(c, OP_PUSH, element, reg, 0)->k.type = expr->type->element;
+    emit_op(c, OP_PUSH, element, reg, 0)->k.type = expr->type->element;
     scope_close(c, mark);
   }
   return operand_owned(reg);
@@ -102,18 +102,18 @@ static Operand sequence(Compiler *c, const IrExpr *expr, int32_t want) {
 static Operand clock_reading(Compiler *c, const IrExpr *expr, int32_t want) {
   int32_t reg = result_before_operands(c, expr, want);
   if (expr->kind == EXPR_NOW)
-    emit(c, OP_NOW, reg, 0, 0);
+    emit_op(c, OP_NOW, reg, 0, 0);
   else if (expr->kind == EXPR_REMAINING)
-    emit(c, OP_REMAINING, reg, 0, 0);
+    emit_op(c, OP_REMAINING, reg, 0, 0);
   else
-    emit(c, OP_SINCE, reg, (int32_t)(expr->kind == EXPR_ELAPSED ? c->layout->last : c->layout->entered), 0);
+    emit_op(c, OP_SINCE, reg, (int32_t)(expr->kind == EXPR_ELAPSED ? c->layout->last : c->layout->entered), 0);
   return operand_at(reg);
 }
 
 static Operand bag_as_list(Compiler *c, const IrExpr *expr, int32_t want) {
   int32_t reg = result_before_operands(c, expr, want);
   int32_t bag = port_bag(c, expr);
-  emit(c, OP_BAG_LIST, reg, bag, 0)->k.type = expr->port->type;
+  emit_op(c, OP_BAG_LIST, reg, bag, 0)->k.type = expr->port->type;
   return operand_owned(reg);
 }
 
@@ -209,6 +209,6 @@ int32_t expr_arguments(Compiler *c, IrExpr *const *args, uint32_t count, bool gi
 Operand expr_apply(Compiler *c, const IrExpr *expr, int32_t want) {
   int32_t reg = result_before_operands(c, expr, want);
   int32_t args = expr_arguments(c, expr->args, expr->count, false);
-  emit(c, OP_APPLY, reg, args, 0)->k.expr = expr;
+  emit_op(c, OP_APPLY, reg, args, 0)->k.expr = expr;
   return operand_owned(reg);
 }

@@ -34,7 +34,7 @@ static Location locate_in_bag(Compiler *c, const IrExpr *expr) {
   int32_t bag = port_bag(c, expr->args[0]);
   int32_t index = register_of(c, expr_read(c, expr->args[1]));
   int32_t reg = register_new(c, expr->type->width);
-  emit(c, OP_BAG_AT, reg, bag, index)->d = (int32_t)expr->type->width;
+  emit_op(c, OP_BAG_AT, reg, bag, index)->d = (int32_t)expr->type->width;
   return (Location){AT_REGISTER, .offset = reg};
 }
 
@@ -70,12 +70,12 @@ static Operand load(Compiler *c, Mark mark, Location at, const Type *type, int32
   if (at.kind == AT_CONSTANT) {
     for (int32_t i = 0; i < width; i++) emit_move(c, reg + i, operand_constant(at.constant[at.offset + i]), 1);
   } else if (at.kind == AT_SELF) {
-    emit(c, width == 1 ? OP_GET : OP_GET_N, reg, at.offset, width);
+    emit_op(c, width == 1 ? OP_GET : OP_GET_N, reg, at.offset, width);
   } else if (at.kind == AT_LINKED) {
-    emit(c, OP_GET_LINKED, reg, at.holder, at.offset)->d = width;
+    emit_op(c, OP_GET_LINKED, reg, at.holder, at.offset)->d = width;
   } else {
     Opcode opcode = is_constant(at.index) ? OP_INDEX_K : OP_INDEX;
-    Instruction *index = emit(c, width == 1 ? opcode : OP_INDEX_N, reg, at.holder, at.index.reg);
+    Instruction *index = emit_op(c, width == 1 ? opcode : OP_INDEX_N, reg, at.holder, at.index.reg);
     index->d = at.offset;
     index->k.i = is_constant(at.index) ? at.index.value.i : width;
   }
@@ -95,11 +95,11 @@ static void store(Compiler *c, Location at, Operand value, const Type *type) {
   }
   int32_t reg = register_of(c, value);
   if (at.kind == AT_SELF) {
-    emit(c, width == 1 ? OP_SET : OP_SET_N, at.offset, reg, width);
+    emit_op(c, width == 1 ? OP_SET : OP_SET_N, at.offset, reg, width);
   } else if (at.kind == AT_LINKED) {
-    emit(c, OP_SET_LINKED, reg, at.holder, at.offset)->d = width;
+    emit_op(c, OP_SET_LINKED, reg, at.holder, at.offset)->d = width;
   } else {
-    Instruction *set = emit(c, width == 1 ? OP_SET_INDEX : OP_SET_INDEX_N, reg, at.holder, at.index.reg);
+    Instruction *set = emit_op(c, width == 1 ? OP_SET_INDEX : OP_SET_INDEX_N, reg, at.holder, at.index.reg);
     set->d = at.offset;
     set->k.i = width;
   }
@@ -131,13 +131,13 @@ static Location open_steps(Compiler *c, const IrExpr *place, const int32_t *end,
     return at;
   }
   if (place->kind == EXPR_LINKED) {
-    emit(c, OP_TOUCH, 0, end[-1], 0);
+    emit_op(c, OP_TOUCH, 0, end[-1], 0);
     return locate_linked(c, place, operand_at(end[-1]));
   }
   Location outer = open_steps(c, place->args[0], end - 1, true);
   Operand list = peek(c, outer, place->args[0]->type);
   if (deep || outer.kind != AT_REGISTER) {
-    emit(c, OP_OWN, 0, list.reg, 0);
+    emit_op(c, OP_OWN, 0, list.reg, 0);
     store(c, outer, list, place->args[0]->type);
   }
   return (Location){AT_ELEMENT, 0, list.reg, .index = operand_at(end[-1])};
@@ -200,7 +200,7 @@ static void append_string(Compiler *c, const IrStmt *stmt, Location at, Operand 
   int32_t reg = register_new(c, 3);
   emit_move(c, reg + 1, peek(c, at, type), 1);
   emit_move(c, reg + 2, suffix, 1);
-  emit(c, OP_APPLY, reg, reg + 1, 0)->k.expr = join;
+  emit_op(c, OP_APPLY, reg, reg + 1, 0)->k.expr = join;
   replace(c, at, reg, type);
 }
 
@@ -230,10 +230,10 @@ Operand place_change_list(Compiler *c, const IrExpr *expr, int32_t want) {
   Location at = open_place(c, place, &steps, true);
   Operand list = peek(c, at, place->type);
   switch (expr->builtin) {
-  case BUILTIN_PUSH: emit(c, OP_PUSH, args, list.reg, 0)->k.type = place->type->element; break;
-  case BUILTIN_POP: emit(c, OP_POP, result, list.reg, 0); break;
-  case BUILTIN_POP_FRONT: emit(c, OP_POP_FRONT, result, list.reg, 0); break;
-  default: emit(c, OP_APPLY, result, args, list.reg)->k.expr = expr;
+  case BUILTIN_PUSH: emit_op(c, OP_PUSH, args, list.reg, 0)->k.type = place->type->element; break;
+  case BUILTIN_POP: emit_op(c, OP_POP, result, list.reg, 0); break;
+  case BUILTIN_POP_FRONT: emit_op(c, OP_POP_FRONT, result, list.reg, 0); break;
+  default: emit_op(c, OP_APPLY, result, args, list.reg)->k.expr = expr;
   }
   store(c, at, list, place->type);
   return operand_owned(result);

@@ -13,7 +13,7 @@ static int32_t whole_bag(Compiler *c, const IrPort *port) {
 static int32_t checked_index(Compiler *c, const IrPort *port, const IrExpr *index, uint32_t later) {
   int32_t reg = register_of(c, expr_hold(c, index, later));
   int32_t size = register_of_self(c, layout_of(c, port)->size, 1);
-  emit(c, OP_PORT_INDEX, reg, size, 0)->k.port = port;
+  emit_op(c, OP_PORT_INDEX, reg, size, 0)->k.port = port;
   return reg;
 }
 
@@ -21,7 +21,7 @@ int32_t port_bag(Compiler *c, const IrExpr *bag) {
   if (!bag->port->size) return whole_bag(c, bag->port);
   int32_t part = register_new(c, 2);
   int32_t index = checked_index(c, bag->port, bag->args[0], 0);
-  emit(c, OP_BAG_ELEMENT, part, whole_bag(c, bag->port), index);
+  emit_op(c, OP_BAG_ELEMENT, part, whole_bag(c, bag->port), index);
   return part;
 }
 
@@ -30,7 +30,7 @@ static int32_t output_number(Compiler *c, const IrStmt *stmt, uint32_t later) {
   if (!stmt->port->size) return register_of(c, operand_int(pin));
   int32_t number = register_new(c, 1);
   int32_t index = checked_index(c, stmt->port, stmt->args[0], later);
-  emit(c, OP_ADD_I, number, index, register_of_self(c, pin, 1));
+  emit_op(c, OP_ADD_I, number, index, register_of_self(c, pin, 1));
   return number;
 }
 
@@ -42,11 +42,11 @@ void port_send(Compiler *c, const IrStmt *stmt) {
       computed ? output_number(c, stmt, value ? value->effects : 0) : (int32_t)layout_of(c, stmt->port)->pin;
   int32_t reg = value ? register_of(c, expr_read(c, value)) : 0;
   if (computed)
-    emit(c, OP_SEND_TO, reg, output, 0)->k.type = type;
+    emit_op(c, OP_SEND_TO, reg, output, 0)->k.type = type;
   else if (!type->width)
-    emit(c, OP_SEND_BARE, 0, output, 0);
+    emit_op(c, OP_SEND_BARE, 0, output, 0);
   else
-    emit(c, type->width == 1 ? OP_SEND : OP_SEND_N, reg, output, (int32_t)type->width);
+    emit_op(c, type->width == 1 ? OP_SEND : OP_SEND_N, reg, output, (int32_t)type->width);
 }
 
 // `value` and `index` may be NULL.
@@ -57,25 +57,25 @@ static void walk_bag(Compiler *c, int32_t bag, const IrVar *value, const IrVar *
   bool counted = !value && !index;
   int32_t cursor = register_new(c, 1);
   if (counted) {
-    emit(c, OP_IF_EQ_IK, bag, 0, 0)->d = end;
+    emit_op(c, OP_IF_EQ_IK, bag, 0, 0)->d = end;
     emit_move(c, cursor, operand_int(0), 1);
   } else {
-    emit(c, OP_BAG_OPEN, cursor, bag, 0)->d = end;
+    emit_op(c, OP_BAG_OPEN, cursor, bag, 0)->d = end;
   }
   label_place(c, top);
   Mark turn = scope_open(c);
   if (index) {
     int32_t reg = register_new(c, 1);
-    emit(c, OP_BAG_INDEX, reg, cursor, 0);
+    emit_op(c, OP_BAG_INDEX, reg, cursor, 0);
     stmt_bind_turn(c, index, reg);
   }
   if (value) {
     int32_t reg = register_new(c, value->type->width);
-    emit(c, value->type->width == 1 ? OP_BAG_VALUE : OP_BAG_VALUE_N, reg, cursor, (int32_t)value->type->width);
+    emit_op(c, value->type->width == 1 ? OP_BAG_VALUE : OP_BAG_VALUE_N, reg, cursor, (int32_t)value->type->width);
     stmt_bind_turn(c, value, reg);
   }
   stmt_loop_body(c, body, turn, next, end);
-  emit(c, counted ? OP_FOR : OP_BAG_NEXT, cursor, bag, 0)->d = top;
+  emit_op(c, counted ? OP_FOR : OP_BAG_NEXT, cursor, bag, 0)->d = top;
   label_place(c, end);
 }
 
@@ -89,7 +89,7 @@ void port_for_each(Compiler *c, const IrStmt *stmt) {
 
 void port_gather_bags(Compiler *c) {
   for (uint32_t i = 0; i < c->layout->ir->port_count; i++)
-    if (c->layout->ports[i].gathered) emit(c, OP_GATHER, (int32_t)c->layout->ports[i].bag, 0, 0);
+    if (c->layout->ports[i].gathered) emit_op(c, OP_GATHER, (int32_t)c->layout->ports[i].bag, 0, 0);
 }
 
 void port_clear_bags(Compiler *c) {
@@ -97,7 +97,7 @@ void port_clear_bags(Compiler *c) {
   uint32_t inputs = 0;
   for (uint32_t i = 0; i < layout->ir->port_count; i++) inputs += layout->ir->ports[i]->is_input;
   if (inputs && (inputs > FEW_BAGS || !c->in_place)) {
-    emit(c, OP_CLEAR, (int32_t)layout->bags, 0, (int32_t)(layout->kept_slots - layout->bags));
+    emit_op(c, OP_CLEAR, (int32_t)layout->bags, 0, (int32_t)(layout->kept_slots - layout->bags));
     return;
   }
   for (uint32_t i = 0; i < layout->ir->port_count; i++)

@@ -84,7 +84,7 @@ Operand proc_call(Compiler *c, const IrExpr *expr, int32_t want) {
   Mark mark = scope_open(c);
   int32_t args = expr_arguments(c, expr->args, expr->count, true);
   int32_t reg = register_for_result(c, mark, want, expr->type->width);
-  Instruction *call = emit(c, OP_CALL, reg, args, 0);
+  Instruction *call = emit_op(c, OP_CALL, reg, args, 0);
   call->k.code = proc_callable(c->program, expr->proc);
   // An inlined fn counts toward the depth of calls, but what lowering made of a transition does not.
   bool lowered = c->entry || (c->layout && c->root == c->layout->ir->init);
@@ -101,9 +101,9 @@ static void leave(Compiler *c, int32_t result) {
   if (takes_input(c)) port_clear_bags(c);
   if (takes_input(c) || (c->entry && c->layout && c->root == c->layout->ir->internal)) stmt_stamp(c, c->layout->last);
   if (c->entry && !c->root->result->width)
-    emit(c, OP_END, 0, 0, 0);
+    emit_op(c, OP_END, 0, 0, 0);
   else
-    emit(c, OP_RETURN, result, 0, (int32_t)c->root->result->width);
+    emit_op(c, OP_RETURN, result, 0, (int32_t)c->root->result->width);
 }
 
 void proc_return(Compiler *c, const IrStmt *stmt) {
@@ -121,7 +121,7 @@ static void compile_body(Compiler *c, Code *code) {
   const IrProc *proc = c->root;
   Activation root = {proc, .locals = mem_alloc(proc->local_count, sizeof(Operand))};
   c->activation = &root;
-  if (!c->in_place) emit(c, OP_ENTER, 0, 0, 0);
+  if (!c->in_place) emit_op(c, OP_ENTER, 0, 0, 0);
   for (uint32_t i = 0; i < proc->param_count; i++) {
     const IrVar *param = proc->locals[i];
     root.locals[i] =

@@ -37,10 +37,10 @@ static void switch_on(Compiler *c, const IrStmt *stmt) {
   Label first = end + 1;
   for (uint32_t i = 0; i < count; i++) label_new(c);
   if (count == 2) {
-    emit(c, OP_IF_NE_IK, reg, 0, 0)->d = first + 1;
+    emit_op(c, OP_IF_NE_IK, reg, 0, 0)->d = first + 1;
   } else if (count > 2) {
-    emit(c, OP_SWITCH, reg, 0, (int32_t)count);
-    for (uint32_t i = 0; i < count; i++) emit(c, OP_CASE, 0, 0, 0)->d = first + (Label)i;
+    emit_op(c, OP_SWITCH, reg, 0, (int32_t)count);
+    for (uint32_t i = 0; i < count; i++) emit_op(c, OP_CASE, 0, 0, 0)->d = first + (Label)i;
   }
   scope_close(c, mark);
   for (uint32_t i = 0; i < count; i++) {
@@ -84,7 +84,7 @@ static void while_loop(Compiler *c, const IrStmt *stmt) {
 static void forecast(Compiler *c, IrBlock body, int32_t from, int32_t to) {
   for (uint32_t i = 0; i < body.count; i++)
     if (body.stmts[i]->kind == STMT_COMPONENT || body.stmts[i]->kind == STMT_CONNECT)
-      emit(c, OP_FORECAST, from, to, 0)->k.stmt = body.stmts[i];
+      emit_op(c, OP_FORECAST, from, to, 0)->k.stmt = body.stmts[i];
 }
 
 // Counts from `counter` up to `limit`. With a list, the variable takes its elements and not the numbers.
@@ -93,7 +93,7 @@ static void counted_loop(Compiler *c, const IrStmt *stmt, int32_t counter, int32
   Label top = label_new(c);
   Label next = label_new(c);
   Label end = label_new(c);
-  emit(c, OP_IF_LE_I, limit, counter, 0)->d = end;
+  emit_op(c, OP_IF_LE_I, limit, counter, 0)->d = end;
   forecast(c, stmt->body, counter, limit);
   label_place(c, top);
   Mark turn = scope_open(c);
@@ -101,10 +101,10 @@ static void counted_loop(Compiler *c, const IrStmt *stmt, int32_t counter, int32
   if (list == NO_REGISTER)
     emit_move(c, reg, operand_at(counter), 1);
   else
-    emit(c, var->type->width == 1 ? OP_INDEX : OP_INDEX_N, reg, list, counter)->k.i = var->type->width;
+    emit_op(c, var->type->width == 1 ? OP_INDEX : OP_INDEX_N, reg, list, counter)->k.i = var->type->width;
   stmt_bind_turn(c, var, reg);
   stmt_loop_body(c, stmt->body, turn, next, end);
-  emit(c, OP_FOR, counter, limit, 0)->d = top;
+  emit_op(c, OP_FOR, counter, limit, 0)->d = top;
   label_place(c, end);
 }
 
@@ -121,7 +121,7 @@ static void for_each(Compiler *c, const IrStmt *stmt) {
   }
   int32_t list = register_of(c, expr_hold(c, stmt->args[0], ANY_WRITE));
   int32_t limit = register_new(c, 1);
-  emit(c, OP_LEN, limit, list, 0);
+  emit_op(c, OP_LEN, limit, list, 0);
   counted_loop(c, stmt, register_of(c, operand_int(0)), limit, list);
 }
 
@@ -132,16 +132,16 @@ static void leave_turn(Compiler *c, const IrStmt *stmt) {
 }
 
 void stmt_stamp(Compiler *c, uint32_t slot) {
-  if (slot != NO_SLOT) emit(c, OP_STAMP, (int32_t)slot, 0, 0);
+  if (slot != NO_SLOT) emit_op(c, OP_STAMP, (int32_t)slot, 0, 0);
 }
 
 static void schedule(Compiler *c, const IrStmt *stmt) {
   Operand duration = expr_read(c, stmt->args[0]);
   Tick ticks = 0;
   if (!is_constant(duration) || !clock_ticks(&c->program->clock, duration.value.r, &ticks))
-    emit(c, OP_SCHEDULE, register_of(c, duration), 0, 0);
+    emit_op(c, OP_SCHEDULE, register_of(c, duration), 0, 0);
   else
-    emit(c, ticks == TICK_NEVER ? OP_PASSIVATE : OP_SCHEDULE_K, 0, 0, 0)->k.i = ticks;
+    emit_op(c, ticks == TICK_NEVER ? OP_PASSIVATE : OP_SCHEDULE_K, 0, 0, 0)->k.i = ticks;
   stmt_stamp(c, c->layout->entered);
 }
 
@@ -163,8 +163,8 @@ static void dispatch(Compiler *c, const IrStmt *stmt) {
   case STMT_RETURN: proc_return(c, stmt); break;
   case STMT_SCHEDULE: schedule(c, stmt); break;
   case STMT_RESET_ELAPSED: stmt_stamp(c, c->layout->last); break;
-  case STMT_SET_ELAPSED: emit(c, OP_HEAD_START, register_of(c, expr_read(c, stmt->args[0])), 0, 0); break;
-  default: emit(c, OP_HOST, 0, expr_arguments(c, stmt->args, stmt->count, false), 0)->k.stmt = stmt;
+  case STMT_SET_ELAPSED: emit_op(c, OP_HEAD_START, register_of(c, expr_read(c, stmt->args[0])), 0, 0); break;
+  default: emit_op(c, OP_HOST, 0, expr_arguments(c, stmt->args, stmt->count, false), 0)->k.stmt = stmt;
   }
 }
 

@@ -81,7 +81,7 @@ static inline bool is_constant(Operand operand) { return operand.reg == NO_REGIS
 // compile_emit.c
 
 // The pointer is good until the next instruction.
-Instruction *emit(Compiler *c, Opcode opcode, int32_t a, int32_t b, int32_t third);
+Instruction *emit_op(Compiler *c, Opcode opcode, int32_t a, int32_t b, int32_t third);
 void emit_move(Compiler *c, int32_t to, Operand from, uint32_t width);
 void emit_retain(Compiler *c, int32_t reg, const Type *type);
 void emit_release(Compiler *c, int32_t reg, const Type *type);

@@ -132,6 +132,7 @@ Program *program_compile(Front *front, const ProgramOptions *options, Diag *diag
   Program *program = mem_alloc(1, sizeof *program);
   const IrProgram *ir = front_program(front);
   *program = (Program){.front = front, .ir = ir, .clock = clock_make(CLOCK_DEFAULT_EXPONENT)};
+  program->max_turns = options->max_turns ? options->max_turns : VM_MAX_TURNS;
   program->layouts = arena_alloc(&program->arena, ir->model_count, sizeof *program->layouts);
   bool succeeded = true;
   for (uint32_t i = 0; i < ir->model_count; i++)

@@ -57,12 +57,14 @@ typedef struct {
 typedef struct {
   double resolution; // a power of ten that overrides the main file's, or 0
   bool all_clocks;   // every model keeps `last` and `entered`
+  int64_t max_turns; // of loops and calls, in a constant, the build or a transition; 0 for VM_MAX_TURNS
 } ProgramOptions;
 
 typedef struct {
   Front *front;
   const IrProgram *ir;
   Clock clock;
+  int64_t max_turns;
   Layout *layouts;      // by the model's index
   const Slot **globals; // by the constant's index
   const Code **entries; // by the proc's index: how the runtime enters each proc of a model that the root may use

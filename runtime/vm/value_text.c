@@ -5,23 +5,12 @@
 
 enum { BRIEF_ELEMENTS = 8, BRIEF_BYTES = 60, BRIEF_DEPTH = 4 };
 
-static void add_string(Buffer *out, const char *text, size_t length, bool brief) {
-  buffer_add_char(out, '"');
-  for (size_t i = 0; i < length; i++) {
-    if (brief && i >= BRIEF_BYTES && !utf8_continues(text[i])) {
-      buffer_add_text(out, "...");
-      break;
-    }
-    switch (text[i]) {
-    case '"': buffer_add_text(out, "\\\""); break;
-    case '\\': buffer_add_text(out, "\\\\"); break;
-    case '\n': buffer_add_text(out, "\\n"); break;
-    case '\r': buffer_add_text(out, "\\r"); break;
-    case '\t': buffer_add_text(out, "\\t"); break;
-    default: buffer_add_char(out, text[i]);
-    }
-  }
-  buffer_add_char(out, '"');
+static void add_string(Buffer *out, const String *string, bool brief) {
+  const char *text = string_text(string);
+  size_t shown = brief && string_length(string) > BRIEF_BYTES ? BRIEF_BYTES : string_length(string);
+  while (utf8_continues(text[shown])) shown++;
+  text_literal(out, text, shown);
+  if (text[shown]) buffer_add_text(out, "...");
 }
 
 static void add_value(Buffer *out, const Type *type, const Slot *value, bool brief, int depth);
@@ -63,7 +52,7 @@ static void add_value(Buffer *out, const Type *type, const Slot *value, bool bri
   case TYPE_INT:
   case TYPE_LINK: length = number_format_int(value->i, buffer_room(out, NUMBER_TEXT_MAX)); break;
   case TYPE_REAL: length = number_format_real(value->r, buffer_room(out, NUMBER_TEXT_MAX)); break;
-  case TYPE_STRING: add_string(out, string_text(value->string), string_length(value->string), brief); break;
+  case TYPE_STRING: add_string(out, value->string, brief); break;
   case TYPE_ENUM: buffer_add_text(out, type->members[value->i]); break;
   case TYPE_RECORD: add_record(out, type, value, brief, depth); break;
   case TYPE_LIST: add_list(out, type, value->list, brief, depth); break;
@@ -72,8 +61,6 @@ static void add_value(Buffer *out, const Type *type, const Slot *value, bool bri
 }
 
 void value_literal(Buffer *out, const Type *type, const Slot *value) { add_value(out, type, value, false, 0); }
-
-void text_literal(Buffer *out, const char *text, size_t length) { add_string(out, text, length, false); }
 
 void value_show(Buffer *out, const Type *type, const Slot *value) {
   if (type->kind == TYPE_STRING)

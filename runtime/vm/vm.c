@@ -5,7 +5,7 @@
 #include "runtime/vm/frame.h"
 
 void vm_init(Vm *vm, const Program *program) {
-  *vm = (Vm){.program = program, .clock = program->clock, .max_turns = VM_MAX_TURNS, .prints = stderr};
+  *vm = (Vm){.program = program, .clock = program->clock, .max_turns = program->max_turns, .prints = stderr};
 }
 
 void vm_free(Vm *vm) {
