@@ -135,7 +135,7 @@ bool probe_evaluate(const Probe *probe, Simulation *sim, const Slot *const *port
     return whole != NULL;
   }
   size_t slots = (size_t)probe->whole->width + probe->code->param_slots;
-  Slot *room = slots <= NEAR_SLOTS ? near : malloc(slots * sizeof(Slot));
+  Slot *room = slots <= NEAR_SLOTS ? near : calloc(slots, sizeof(Slot));
   bool done = room ? compute(probe, sim, ports, room, result) : sim_fail(sim, NULL, NO_SPAN, "out of memory");
   if (room != near) free(room);
   return done;

@@ -359,7 +359,7 @@ bool csv_number(CsvReader *reader, size_t column, const char **number) {
   Numeral numeral = numeral_read(cell->text, cell->length, &reader->number);
   *number = numeral.valid ? buffer_text(&reader->number) : NULL;
   if (numeral.valid && !numeral.doubtful) reader->marks |= numeral.mark;
-  if (!numeral.doubtful || is_decimal_mark(reader, numeral.mark)) return true;
+  if (!numeral.valid || !numeral.doubtful || is_decimal_mark(reader, numeral.mark)) return true;
   int whole = (int)strcspn(*number, ".");
   (void)csv_error(reader, column, "`%s` is ambiguous: the %s could mark decimals or thousands", cell->text,
                   numeral.mark == MARK_COMMA ? "comma" : "point");
