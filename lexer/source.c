@@ -41,6 +41,24 @@ Source *source_from_bytes(const char *name, const char *bytes, size_t length, Sp
   return NULL;
 }
 
+Source *source_excerpt(Span *span) {
+  const Source *whole = span->source;
+  size_t start = span->offset;
+  size_t end = start + span->length;
+  while (start && whole->text[start - 1] != '\n') start--;
+  while (end < whole->length && whole->text[end] != '\n') end++;
+  uint32_t line = 0;
+  uint32_t column = 0;
+  span_position(*span, &line, &column);
+  Buffer text = {0};
+  buffer_add(&text, whole->text + start, end - start);
+  Source *source = pack(whole->name, &text);
+  buffer_free(&text);
+  source->lines_before = line - 1;
+  *span = (Span){source, span->offset - (uint32_t)start, span->length};
+  return source;
+}
+
 // Returns 0 or an errno. It stops just past the limit, since a pipe or a device may never end.
 static int read_bytes(int descriptor, Buffer *bytes) {
   struct stat status;

@@ -10,6 +10,8 @@ enum { SOURCE_MAX_BYTES = 64 * 1024 * 1024 };
 Source *source_read(const char *path, Span origin, Diag *diag);
 // The same for bytes that are already in memory. They and the name are copied.
 Source *source_from_bytes(const char *name, const char *bytes, size_t length, Span origin, Diag *diag);
+// A copy of the lines that `*span` lies in. The span is moved into the copy.
+Source *source_excerpt(Span *span);
 void source_free(Source *source);
 
 #endif

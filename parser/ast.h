@@ -58,6 +58,14 @@ struct AstExpr {
   };
 };
 
+static inline bool ast_compares(ExprKind operation) { return operation >= EXPR_EQUAL && operation <= EXPR_GREATER_EQUAL; }
+
+// Of an AST_NAME or an AST_FIELD.
+static inline AstName ast_name_of(const AstExpr *expr) {
+  if (expr->kind == AST_NAME) return (AstName){expr->text, expr->span};
+  return (AstName){expr->text, {expr->span.source, expr->at, (uint32_t)strlen(expr->text)}};
+}
+
 struct AstArg {
   AstName label;
   AstExpr *value;
@@ -91,7 +99,6 @@ typedef enum {
 struct AstStmt {
   AstStmtKind kind;
   ExprKind operation;
-  uint32_t nesting;
   Span span;
   AstName name;
   AstExpr *place, *value;
@@ -146,7 +153,8 @@ typedef enum {
 struct AstDecl {
   DeclKind kind;
   ModelKind model;
-  Span span; // up to its block, if it has one
+  Span span;  // up to its block, if it has one
+  Span whole; // at top level: through its closing brace or semicolon
   AstName name, target;
   AstType *type;
   AstExpr *value, *size, *left, *index, *pattern;

@@ -13,6 +13,7 @@
 #include "parser/ast.h"
 #include "parser/ir_diagram.h"
 #include "support/intern.h"
+#include "support/near.h"
 
 typedef struct Checker Checker;
 typedef struct File File;
@@ -20,7 +21,6 @@ typedef struct Model Model;
 typedef struct Symbol Symbol;
 typedef struct Proc Proc;
 typedef struct Component Component; // parser/coupled.h
-typedef struct Phases Phases;       // parser/phases.c
 
 struct File {
   const Source *source;
@@ -39,7 +39,7 @@ typedef enum {
   SYMBOL_CONST = 1 << 1,     // var, and the proc that gives its value
   SYMBOL_ALIAS = 1 << 2,     // proc: a model's `let`, or an output with a value. Each use calls it
   SYMBOL_FN = 1 << 3,        // proc
-  SYMBOL_TYPE = 1 << 4,      // type. For a record, `proc` gives the default value, or is NULL if that is all zeros
+  SYMBOL_TYPE = 1 << 4,      // type. For a record, `proc` gives the default value
   SYMBOL_MODEL = 1 << 5,     //
   SYMBOL_MEMBER = 1 << 6,    // type, number: an enum's member or a phase
   SYMBOL_PORT = 1 << 7,      // port; var for a signal input; proc for an output with a value
@@ -67,7 +67,8 @@ struct Symbol {
   const Symbol *twin; // another enum's member with this name, which makes the bare name ambiguous
   Symbol *shadowed;   // for a local
   Progress progress;
-  bool used; // something reads it
+  bool used;    // something names it
+  bool nonzero; // a record whose default value is not all zeros
 };
 
 struct Model {
@@ -80,7 +81,10 @@ struct Model {
   uint32_t symbol_count;
   const AstDecl *first[DECL_KIND_COUNT]; // the first member of each kind
   Symbol *phase_type;                    // NULL without named phases
-  Phases *phases;
+  IrDiagram *diagram;
+  const IrVar **fixed; // in the order that `setup` sets them
+  uint32_t fixed_count;
+  Span wanted_at; // the first place that needs it
   // The tuple form's δint and δext, or the phase form's: what `internal()` and `external()` call.
   const IrProc *delta_int, *delta_ext;
   bool declared, tuple_form;
@@ -109,14 +113,21 @@ struct Proc {
   Proc **needs;   // what it calls, and the values of the constants that it reads
   uint32_t need_count;
   uint32_t order, low; // for the search in parser/effects.c
+  uint32_t next_need;
   bool finished;
 };
 
 static inline Proc *proc_of(const IrProc *ir) { return (Proc *)ir; }
 
+// A place where a name stands for a top-level declaration, or bare for a member of an enum.
+typedef struct {
+  Span span;
+  const Symbol *symbol;
+} Use;
+
 struct Checker {
   Diag *diag;
-  bool lint;
+  bool lint, outline;
   Arena arena;
   Interner names;
   Interner keys; // with `values`, one map from (owner, name, space) for every scope
@@ -125,9 +136,14 @@ struct Checker {
   VEC(Source *) sources;
   VEC(Model *) models;
   VEC(Proc *) procs;
+  VEC(Use) uses; // kept only for an outline
   uint32_t visits, specializations;
   Type basic[TYPE_STRING + 1], poison;
   IrProgram program;
+};
+
+struct Front {
+  Checker checker;
 };
 
 // ---- checker.c: storage and messages
@@ -148,9 +164,27 @@ const char *checker_format(Checker *checker, const char *format, ...) PRINTF_LIK
 bool checker_warn(Checker *checker, Span span, const char *format, ...) PRINTF_LIKE(3, 4);
 
 // Which of an owner's tables a key is in. Ports, components and members do not clash with ordinary names.
-typedef enum { SPACE_ORDINARY, SPACE_MEMBER, SPACE_PORT, SPACE_COMPONENT, SPACE_OTHER } Space;
+typedef enum { SPACE_ORDINARY, SPACE_MEMBER, SPACE_PORT, SPACE_COMPONENT, SPACE_OTHER, SPACE_REPORTED } Space;
 void *checker_get(const Checker *checker, const void *owner, const void *key, uintptr_t space);
 void checker_put(Checker *checker, const void *owner, const void *key, uintptr_t space, void *value);
+
+// ---- imports.c
+
+// Parses the main file, which the Checker then owns, and all that it imports. False if some text could not be read.
+bool imports_load(Checker *checker, Source *main, bool on_disk);
+
+// ---- declare.c
+
+// Enters the file's top-level names.
+void declare_names(Checker *checker, File *file);
+// A const, a `let` or a fn, in the model if that is not NULL.
+Symbol *declare_symbol(Checker *checker, File *file, Model *model, const AstDecl *decl);
+// Resolves the types that are written in its declaration.
+void declare_signature(Checker *checker, Symbol *symbol);
+// Checks a const, a `let` or an output's value, after those whose types it needs. It passes over any other symbol.
+void define_value(Checker *checker, Symbol *symbol);
+// Checks a fn, or the defaults of a record. It passes over any other symbol.
+void define_code(Checker *checker, Symbol *symbol);
 
 // ---- types.c
 
@@ -160,6 +194,12 @@ static inline bool type_is_number(const Type *type) { return type->kind == TYPE_
 const Type *type_list(Checker *checker, const Type *element, Span span);
 // `model` may be NULL.
 const Type *type_resolve(Checker *checker, File *file, Model *model, const AstType *type);
+// The type of a `reads` or a `writes`.
+const Type *type_resolve_link(Model *model, const AstDecl *decl);
+// Whether a model's parameter is one of type `type`.
+bool type_is_parameter(Checker *checker, File *file, const AstDecl *param);
+// What is left when all lists around it are taken off.
+const Type *type_innermost(const Type *type);
 // The symbol of an enum or a record.
 Symbol *type_symbol(const Checker *checker, const Type *type);
 // An enum or a record with no members yet.
@@ -180,17 +220,62 @@ Symbol *scope_item(const Checker *checker, const Symbol *owner, const char *name
 Symbol *scope_in_model(const Model *model, const char *name, unsigned kinds);
 // The model if it is not NULL, then the file, then its imports from the nearest. It reports an ambiguous name.
 Symbol *scope_find(Checker *checker, File *file, const Model *model, AstName name, unsigned kinds);
+// The same, but it reports nothing and does not count as a use.
+Symbol *scope_peek(Checker *checker, File *file, const Model *model, const char *name, unsigned kinds);
+void scope_note_use(Checker *checker, Symbol *symbol, Span span);
+// "a state", "an input", "a coupled model".
+const char *symbol_describe(const Symbol *symbol);
+
+// ---- suggest.c
+
+// Each adds a hint to the last error if it has one, and says whether it did.
+bool suggest_near(Checker *checker, const Near *near);
+// The library that declares the name.
+bool suggest_import(Checker *checker, const char *name);
+// The nearest of these symbols that are of one of `kinds`, or else a list of them, which are its `plural`.
+bool suggest_among(Checker *checker, Symbol *const *symbols, uint32_t count, unsigned kinds, const char *name,
+                   const char *plural);
+// Offers every name of these kinds that the model, which may be NULL, and the files have.
+void suggest_offer_scope(const Checker *checker, const Model *model, unsigned kinds, Near *near);
+// Reports, once for each file, a name that should have been a type or a model.
+void suggest_unknown_global(Checker *checker, File *file, const Model *model, AstName name, SymbolKind kind);
 
 // ---- model.c
 
 // The model for these type arguments, one for each `type` parameter. It is put on the work list.
 Model *model_instantiate(Checker *checker, Symbol *symbol, const Type **type_args, Span span);
+// The number of its `type` parameters.
+uint32_t model_type_count(Checker *checker, const Symbol *symbol);
+// What a `type` parameter is given, as an argument or as its default.
+const Type *model_type_argument(Checker *checker, File *file, Model *model, const AstExpr *value);
 void model_declare(Model *model);
+void model_declare_member(Model *model, const AstDecl *decl);
+
 void model_define(Model *model);
 // A new variable, which has no name in the model's scope.
 IrVar *model_add_var(Model *model, VarKind kind, const char *name, Span span, const Type *type);
 
-// ---- atomic.c and phases.c. Each sets `init`, `output`, `internal`, `external` and `confluent`.
+// ---- ports.c
+
+// A port is `nested` in a `for` or an `if` of a coupled model.
+void port_declare(Model *model, const AstDecl *decl, bool nested);
+void port_define(Symbol *symbol);
+// These report an index or a value that is missing (NULL) or too much, and are then false.
+bool port_check_index(Checker *checker, const IrPort *port, const AstExpr *index, Span span);
+bool port_check_value(Checker *checker, const IrPort *port, const AstExpr *value, Span span);
+
+// ---- members.c
+
+// Fills in `first` and `tuple_form`, and refuses the members that do not belong together or in this kind of model.
+void members_survey(Model *model);
+bool member_fits(const Model *model, const AstDecl *decl);
+
+// ---- lint.c
+
+// Warns of what is legal but surely unmeant in a model that has been checked without errors.
+void lint_model(const Model *model);
+
+// ---- tuple.c and phases.c. Each sets `init`, `output`, `internal`, `external` and `confluent`.
 
 void tuple_lower(Model *model);
 // It also sets `diagram`. A `when` gets its procs there, but none of the five calls them. A derivative is passed over.

@@ -13,6 +13,7 @@ typedef struct {
   size_t length;
   const char *top;    // the root model; NULL for the last one in the main file
   bool root_optional; // a file of declarations alone is no error
+  bool outline;       // keep what parser/outline.h needs
   bool lint;          // also warn of what is legal but surely unmeant
 } FrontOptions;
 

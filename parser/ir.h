@@ -300,6 +300,7 @@ struct IrModel {
   const IrVar *phase;       // NULL without named phases
   const IrDiagram *diagram; // the phase form as it was written; NULL for the tuple form
   const IrHybrid *hybrid;   // discrete and continuous models
+  bool own_confluent;       // the source has a `confluent` block
 
   // Coupled models.
   const IrProc *build;

@@ -10,6 +10,7 @@ static size_t span_start(Span span) { return span.offset < span.source->length ?
 void span_position(Span span, uint32_t *line, uint32_t *column) {
   *line = *column = 1;
   if (!span.source) return;
+  *line += (uint32_t)span.source->lines_before;
   const char *at = span.source->text;
   const char *end = at + span_start(span);
   for (const char *next; (next = memchr(at, '\n', (size_t)(end - at))); at = next + 1) ++*line;
@@ -70,7 +71,8 @@ static void add_message(Diag *diag, Span span, const char *label, Buffer *messag
 static bool is_repeat(Diag *diag, Span span, Buffer *message) {
   if (!span.source) return false;
   Buffer key = {0};
-  buffer_printf(&key, "%s:%zu:%u:%s", span.source->name, span.source->length, span.offset, buffer_text(message));
+  buffer_printf(&key, "%s:%zu:%zu:%u:%s", span.source->name, span.source->lines_before, span.source->length,
+                span.offset, buffer_text(message));
   size_t known = diag->seen.keys.count;
   bool repeat = intern(&diag->seen, key.bytes, key.length) < known;
   buffer_free(&key);

@@ -13,6 +13,7 @@ typedef struct {
   const char *name; // as messages show it: a path, or an option such as `--watch`
   const char *text; // UTF-8 with `\n` line ends and a NUL after it
   size_t length;
+  size_t lines_before; // where the text is a piece of something longer
 } Source;
 
 // A stretch of a source, in bytes. With no source, a message starts with `devsim:` and shows no line.

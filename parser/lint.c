@@ -1,0 +1,115 @@
+// Warnings of what is legal but surely unmeant in a model.
+#include "parser/check.h"
+
+// ---- Phases that nothing enters
+
+typedef struct {
+  bool *entered;
+  VEC(uint32_t) waiting;
+} Reach;
+
+static void reach_targets(Reach *reach, const IrTarget *targets, uint32_t count) {
+  for (uint32_t i = 0; i < count; i++) {
+    uint32_t phase = targets[i].phase;
+    if (phase == PHASE_CURRENT || reach->entered[phase]) continue;
+    reach->entered[phase] = true;
+    vec_push(&reach->waiting, phase);
+  }
+}
+
+static void reach_rules(Reach *reach, IrRule *const *rules, uint32_t count) {
+  for (uint32_t i = 0; i < count; i++) reach_targets(reach, rules[i]->targets, rules[i]->target_count);
+}
+
+static void lint_unentered(Checker *checker, const IrDiagram *diagram) {
+  Reach reach = {.entered = mem_alloc(diagram->phase_count, sizeof(bool))};
+  reach_targets(&reach, diagram->initial, diagram->initial_count);
+  reach_targets(&reach, diagram->confluent, diagram->confluent_count);
+  reach_rules(&reach, diagram->rules, diagram->rule_count);
+  while (reach.waiting.count) {
+    const IrPhase *phase = &diagram->phases[vec_pop(&reach.waiting)];
+    reach_rules(&reach, phase->rules, phase->rule_count);
+  }
+  for (uint32_t i = 0; i < diagram->phase_count; i++) {
+    const IrPhase *phase = &diagram->phases[i];
+    if (!reach.entered[i] && checker_warn(checker, phase->span, "nothing enters the phase `%s`", phase->name))
+      diag_hint(checker->diag, "a phase is entered by `-> %s` or `goto %s;`, from a phase that is itself entered", phase->name, phase->name);
+  }
+  free(reach.entered);
+  vec_free(&reach.waiting);
+}
+
+// ---- Cycles that take no time
+
+static bool is_zero(const IrProc *proc) {
+  const IrExpr *value = proc->body.stmts[0]->args[0];
+  if (value->kind == EXPR_WIDEN) value = value->args[0];
+  if (value->kind == EXPR_VAR && (value->var->kind == VAR_GLOBAL || value->var->kind == VAR_FIXED))
+    value = value->var->value->body.stmts[0]->args[0];
+  return (value->kind == EXPR_REAL && value->real == 0) || (value->kind == EXPR_INT && value->integer == 0);
+}
+
+// The phase that surely follows at once, or PHASE_CURRENT if there is none.
+static uint32_t next_at_once(const IrDiagram *diagram, uint32_t phase) {
+  const IrRule *after = diagram->phases[phase].after;
+  if (!after || !is_zero(after->condition) || !after->target_count || !after->targets[0].certain) return PHASE_CURRENT;
+  return after->targets[0].phase == PHASE_CURRENT ? phase : after->targets[0].phase;
+}
+
+static void warn_of_cycle(Checker *checker, const IrDiagram *diagram, uint32_t start) {
+  const IrPhase *first = &diagram->phases[start];
+  Buffer names = {0};
+  uint32_t at = start;
+  do {
+    if (first->name) buffer_printf(&names, "%s -> ", diagram->phases[at].name);
+    at = next_at_once(diagram, at);
+  } while (at != start);
+  if (checker_warn(checker, first->after->span, "this cycle of `after 0` takes no time, so the clock never gets past it%s%s%s",
+                   first->name ? ": " : "", buffer_text(&names), first->name ? first->name : ""))
+    diag_hint(checker->diag, "%s", next_at_once(diagram, start) == start
+                                       ? "an `after` with no other target enters its own phase again: add `-> next_phase`"
+                                       : "give one of these phases a duration above 0, or a way out");
+  buffer_free(&names);
+}
+
+static void lint_cycles(Checker *checker, const IrDiagram *diagram) {
+  uint32_t *walk = mem_alloc(diagram->phase_count, sizeof *walk); // that first came by, counting from 1
+  for (uint32_t start = 0; start < diagram->phase_count; start++) {
+    uint32_t at = start;
+    for (; at != PHASE_CURRENT && !walk[at]; at = next_at_once(diagram, at)) walk[at] = start + 1;
+    if (at != PHASE_CURRENT && walk[at] == start + 1) warn_of_cycle(checker, diagram, at);
+  }
+  free(walk);
+}
+
+// ---- Rules and functions that never run
+
+static void lint_hidden_rules(Checker *checker, IrRule *const *rules, uint32_t count) {
+  for (uint32_t i = 0; i < count; i++) {
+    const IrRule *rule = rules[i];
+    if (!rule->port) continue;
+    const IrRule *earlier = checker_get(checker, rules, rule->port, SPACE_OTHER);
+    if (earlier && checker_warn(checker, rule->span, "this rule never runs"))
+      diag_note(checker->diag, earlier->span, "only the first rule that matches runs, and this one matches every value");
+    if (!earlier && !rule->condition && !rule->index.equals && !rule->value.equals)
+      checker_put(checker, rules, rule->port, SPACE_OTHER, (void *)rule);
+  }
+}
+
+static void lint_tuple(const Model *model) {
+  Checker *checker = model->checker;
+  const AstDecl *timed = model->first[DECL_LAMBDA] ? model->first[DECL_LAMBDA] : model->first[DECL_INTERNAL];
+  if (timed && !model->first[DECL_TA] && checker_warn(checker, timed->span, "this never runs, since `%s` has no `ta`", model->ir.name))
+    diag_hint(checker->diag, "a missing `ta` is `inf`: add `ta = duration;`");
+}
+
+void lint_model(const Model *model) {
+  Checker *checker = model->checker;
+  const IrDiagram *diagram = model->diagram;
+  if (model->tuple_form) lint_tuple(model);
+  if (!diagram) return;
+  lint_unentered(checker, diagram);
+  lint_cycles(checker, diagram);
+  lint_hidden_rules(checker, diagram->rules, diagram->rule_count);
+  for (uint32_t i = 0; i < diagram->phase_count; i++) lint_hidden_rules(checker, diagram->phases[i].rules, diagram->phases[i].rule_count);
+}
