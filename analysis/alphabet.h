@@ -45,9 +45,10 @@ typedef struct {
   uint32_t reach;
 } Appetite;
 
-// The networks are flattened and have the same inputs. False, after an error, if an input has too many values.
-bool alphabet_build(Alphabet *alphabet, const Network *const *networks, uint32_t count, const Appetite *parts,
-                    Diag *diag);
+// False, after errors, unless the roots have the same inputs, and few enough values at them.
+bool alphabet_check(const Network *const *networks, uint32_t count, Diag *diag);
+// The networks have passed that check, and are flattened.
+void alphabet_build(Alphabet *alphabet, const Network *const *networks, uint32_t count, const Appetite *parts);
 void alphabet_free(Alphabet *alphabet);
 
 // `in[2]`, or the name of a single port.

@@ -4,6 +4,16 @@
 
 #include "analysis/system.h"
 
+// A zeroed one is before the first variable.
+typedef struct {
+  uint32_t part, node;
+  const IrVar *var;
+  uint32_t next;
+} VarCursor;
+
+// Moves on to the next of the variables that make up a side's state. False past the last.
+bool describe_next_var(const System *system, uint32_t side, VarCursor *cursor);
+
 // `tank`, or the model's name if the root is atomic.
 void describe_part(Buffer *out, const System *system, uint32_t part);
 // As a condition names it: `tank.phase`, or `phase` if the root is atomic.
@@ -12,6 +22,7 @@ void describe_var(Buffer *out, const System *system, uint32_t part, const IrVar 
 void describe_state(Buffer *out, System *system, uint32_t state, uint32_t side, const char *separator);
 // The inputs, the components that fired and the outputs: `pw?ON`, `tank: low!ON`.
 void describe_label(Buffer *out, const System *system, uint32_t label);
+void describe_side_label(Buffer *out, const System *system, uint32_t number, uint32_t side);
 void describe_time(Buffer *out, const System *system, Tick time);
 
 #endif

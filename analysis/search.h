@@ -11,6 +11,7 @@
 enum { SEARCH_DEFAULT_MAX_STATES = 5000000, SEARCH_MAX_BAG = 64 };
 
 #define NO_VISIT UINT32_MAX
+#define NO_WAIT (-1)
 
 typedef struct Search Search;
 
@@ -32,7 +33,7 @@ typedef struct {
   uint32_t rank;          // the least that can still join the bag
   uint8_t moment;
   uint8_t action; // an ActionKind, with the label's inputs as its bag
-  uint8_t wait;   // of a fresh one: the least ticks since the move
+  int8_t wait;    // the least ticks since the move, or NO_WAIT if no time passes
   bool covered;   // by a larger zone, so that it need not be followed
 } Visit;
 
@@ -63,11 +64,23 @@ struct Search {
   VEC(uint32_t) loop;    // visits that follow each other for ever in one instant; empty if the model is legitimate
   Mishap mishap;
   bool bags_cut; // bags of SEARCH_MAX_BAG values were still leading to new zones
+  bool uneven;   // of two sides: they do not always make the same steps with the same outputs
   Arena zones;
 };
 
 SearchEnd search_run(Search *search, System *system, const SearchOptions *options, Diag *diag);
 void search_free(Search *search);
+
+// Turns the clock values with which a move has `arrived` into the zone of a visit to `location`, which is the same one
+// or what it settles into. False if there is none.
+bool search_wait(const System *system, uint32_t arrived, uint32_t location, int wait, Zone zone);
+// Keeps the values at which nothing is due.
+bool search_settle(Clocks clocks, Zone zone);
+
+static inline Zone search_zone(const Search *search, uint32_t visit) {
+  const Visit *one = &search->visits.items[visit];
+  return (Zone){one->bounds, system_clocks(search->system, one->location).size};
+}
 
 static inline uint32_t search_state(const Search *search, uint32_t visit) {
   return system_state(search->system, search->visits.items[visit].location);

@@ -20,10 +20,12 @@ typedef struct {
   Network *network; // built; system_new flattens it
 } Subject;
 
+// The programs must have been compiled with `all_clocks`.
 // NULL, after errors, if a model is not finite or fails as it starts. `*failed` tells which.
 System *system_new(const Subject *subjects, uint32_t count, bool *failed, Diag *diag);
 void system_free(System *system);
 const Alphabet *system_alphabet(const System *system);
+uint32_t system_side_count(const System *system);
 const Network *system_network(const System *system, uint32_t side);
 
 // The clocks that matter in a location, by their number in its zones. Entry 0 is for the clock that is always zero.
@@ -40,8 +42,15 @@ bool clocks_bound(Clocks clocks, Zone zone);
 uint32_t system_initial(const System *system, const Tick **values);
 // The same for equal variables. States are numbered from 0 as they are met.
 uint32_t system_state(const System *system, uint32_t location);
-// Where the model is once an instant has settled: the same location, unless it has called stop().
+// Where the model is once an instant has settled, with the same clocks. It is the same location unless a model has called
+// stop() or two sides are out of step, and NO_LOCATION while one side has yet to match the other's output.
 uint32_t system_settle(System *system, uint32_t location);
+// Whether input joins the first step of its instant on some side, rather than coming before it.
+bool system_input_joins(const System *system);
+// How many more steps the first side has made in this instant than the second: -1, 0 or 1.
+int system_lead(const System *system, uint32_t location);
+// An estimate of the memory that the locations take.
+size_t system_bytes(const System *system);
 
 typedef enum {
   ACTION_STEP,    // one step of the coordinator with no input
@@ -68,7 +77,7 @@ typedef struct {
   uint32_t target;      // a location. This and `from` are only for MOVE_MADE
   const uint32_t *from; // for zone_map: from the guard's clocks to the target's
   uint32_t label;
-  bool still;         // nothing has changed
+  bool still;         // no variable and no deadline has changed, and nothing has fired
   uint64_t entangled; // the alphabet's groups whose input could not just follow this step
 } Move;
 
@@ -83,6 +92,8 @@ typedef struct {
 // False, after an error, if the model turns out not to be finite.
 bool system_moves(System *system, uint32_t location, Zone zone, Action action, Moves *moves);
 void moves_free(Moves *moves);
+// Where such errors go from now on. Returns where they went before.
+Diag *system_report_to(System *system, Diag *diag);
 
 // A value at an output of the root.
 typedef struct {
@@ -106,9 +117,19 @@ Output system_output(const System *system, uint32_t output);
 // The atomic components of all sides, in model order, are the system's *parts*.
 uint32_t system_part_count(const System *system);
 uint32_t system_part_node(const System *system, uint32_t part, uint32_t *side);
+// Its place among the part's phases; 0 if the part has none.
+uint32_t system_phase(const System *system, uint32_t location, uint32_t part);
 // Whether the variable only counts down to a deadline, as in `sigma -= elapsed`. It is then a clock, and no state.
 bool system_is_timer(const System *system, uint32_t part, const IrVar *var);
 // Gives the state to the components of a side's simulation, for probes and for component_var, until the next call here.
 Simulation *system_load(System *system, uint32_t state, uint32_t side);
+// For each part, a number that is the same for equal variables.
+const uint32_t *system_state_parts(const System *system, uint32_t state);
+// The variable that has taken the most values so far, and how many at least; NULL if there are no variables.
+const IrVar *system_busiest(System *system, uint32_t *part, size_t *count);
+// The first values past 0 at which a part tells `dwell`, or `elapsed`, from the values before. TICK_NEVER past the last.
+Tick system_next_cut(const System *system, uint32_t location, uint32_t part, ExprKind clock, Tick after);
+// The number of a part's `dwell` or `elapsed` among a location's clocks, or 0 if it does not matter there.
+uint32_t system_part_clock(const System *system, uint32_t location, uint32_t part, ExprKind clock);
 
 #endif

@@ -1,0 +1,131 @@
+#include "analysis/diagram.h"
+
+enum { MOST_STATES_LOOKED_AT = 4096 };
+
+typedef VEC(uint32_t) Numbers;
+
+typedef struct {
+  const System *system;
+  Edge *edges; // by rising `from`
+  size_t *first;
+  uint32_t *stamps;
+  uint32_t stamp;
+  Numbers queue;
+} Graph;
+
+static uint32_t event_count(const System *system, uint32_t label) {
+  Label read = system_label(system, label);
+  return read.input_count + (read.fired_count > 0);
+}
+
+static bool has_plain_way(Graph *graph, Edge edge, uint32_t length) {
+  graph->queue.count = 0;
+  vec_push(&graph->queue, edge.from);
+  graph->stamps[edge.from] = ++graph->stamp;
+  for (size_t at = 0; length-- > 0 && graph->queue.count < MOST_STATES_LOOKED_AT;) {
+    for (size_t end = graph->queue.count; at < end && graph->stamps[edge.to] != graph->stamp; at++) {
+      uint32_t state = graph->queue.items[at];
+      for (const Edge *step = graph->edges + graph->first[state]; step < graph->edges + graph->first[state + 1]; step++) {
+        if (graph->stamps[step->to] == graph->stamp || event_count(graph->system, step->label) > 1) continue;
+        graph->stamps[step->to] = graph->stamp;
+        vec_push(&graph->queue, step->to);
+      }
+    }
+  }
+  return graph->stamps[edge.to] == graph->stamp;
+}
+
+static void sort_edges(Graph *graph, const Search *search, const uint32_t *numbers) {
+  size_t states = search->reached.count;
+  graph->first = mem_alloc(states + 2, sizeof(size_t));
+  graph->edges = mem_alloc(search->edges.count, sizeof(Edge));
+  for (size_t i = 0; i < search->edges.count; i++) graph->first[numbers[search->edges.items[i].from] + 2]++;
+  for (size_t i = 2; i < states + 2; i++) graph->first[i] += graph->first[i - 1];
+  for (size_t i = 0; i < search->edges.count; i++) {
+    Edge edge = search->edges.items[i];
+    graph->edges[graph->first[numbers[edge.from] + 1]++] = (Edge){numbers[edge.from], edge.label, numbers[edge.to]};
+  }
+}
+
+static void list_edges(Diagram *diagram, const Search *search) {
+  uint32_t states = (uint32_t)search->reached.count;
+  Graph graph = {search->system, .stamps = mem_alloc(states, sizeof(uint32_t))};
+  uint32_t *joined_from = mem_alloc(states, sizeof(uint32_t)); // one compound edge between two states is enough
+  sort_edges(&graph, search, diagram->numbers);
+  for (uint32_t state = 0; state < states; state++) {
+    size_t before = diagram->edges.count;
+    for (size_t i = graph.first[state]; i < graph.first[state + 1]; i++) {
+      Edge edge = graph.edges[i];
+      uint32_t events = event_count(search->system, edge.label);
+      if (events > 1 && (joined_from[edge.to] == state + 1 || has_plain_way(&graph, edge, events))) continue;
+      if (events > 1) joined_from[edge.to] = state + 1;
+      vec_push(&diagram->edges, edge);
+    }
+    if (diagram->edges.count == before) vec_push(&diagram->dead, state);
+  }
+  free(joined_from);
+  free(graph.edges);
+  free(graph.first);
+  free(graph.stamps);
+  vec_free(&graph.queue);
+}
+
+const IrVar *diagram_phase_var(const System *system, uint32_t part) {
+  uint32_t side, node = system_part_node(system, part, &side);
+  return network_model(system_network(system, side), node)->phase;
+}
+
+static void list_unreached(Diagram *diagram, const Search *search, uint32_t part) {
+  const IrVar *var = diagram_phase_var(search->system, part);
+  if (!var) return;
+  bool *reached = mem_alloc(var->type->count, sizeof(bool));
+  for (size_t i = 0; i < search->reached.count; i++)
+    reached[system_phase(search->system, search->visits.items[search->reached.items[i]].location, part)] = true;
+  for (uint32_t i = 0; i < var->type->count; i++)
+    if (!reached[i]) vec_push(&diagram->unreached, (PartPhase){part, i});
+  free(reached);
+}
+
+void diagram_build(Diagram *diagram, const Search *search) {
+  uint32_t most = 0;
+  for (uint32_t i = 0; i < search->reached.count; i++)
+    if (diagram_state(search, i) > most) most = diagram_state(search, i);
+  diagram->numbers = mem_alloc((size_t)most + 1, sizeof(uint32_t));
+  for (uint32_t i = 0; i < search->reached.count; i++) diagram->numbers[diagram_state(search, i)] = i;
+  list_edges(diagram, search);
+  for (uint32_t i = 0; i < system_part_count(search->system); i++) list_unreached(diagram, search, i);
+}
+
+void diagram_free(Diagram *diagram) {
+  vec_free(&diagram->edges);
+  vec_free(&diagram->dead);
+  vec_free(&diagram->unreached);
+  free(diagram->numbers);
+}
+
+// A state seen while one side is a step ahead has no partner there, but must have one elsewhere.
+bool diagram_pair(const Search *search, uint32_t **pairs, size_t *count) {
+  const System *system = search->system;
+  size_t widths[] = {system_network(system, 0)->atoms.count, system_network(system, 1)->atoms.count};
+  Interner joint = {0}, halves[SYSTEM_MAX_SIDES] = {0};
+  Numbers found = {0};
+  bool paired = !search->uneven;
+  for (int level = 1; level >= 0; level--) {
+    for (uint32_t i = 0; i < search->visits.count && paired; i++) {
+      uint32_t state = search_state(search, i);
+      if ((system_lead(system, search->visits.items[i].location) == 0) != level) continue;
+      if (level && intern(&joint, &state, sizeof state) == found.count) vec_push(&found, state);
+      for (size_t side = 0; side < SYSTEM_MAX_SIDES; side++) {
+        intern(&halves[side], system_state_parts(system, state) + side * widths[0], widths[side] * sizeof(uint32_t));
+        paired &= halves[side].keys.count == found.count;
+      }
+    }
+  }
+  intern_free(&joint);
+  intern_free(&halves[0]);
+  intern_free(&halves[1]);
+  if (!paired) vec_free(&found);
+  *pairs = found.items;
+  *count = found.count;
+  return paired;
+}

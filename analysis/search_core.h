@@ -1,0 +1,63 @@
+// What the files of the search share. A Searcher lives for one search_run, which owns it.
+#ifndef ANALYSIS_SEARCH_CORE_H
+#define ANALYSIS_SEARCH_CORE_H
+
+#include "analysis/search.h"
+
+// One step leads from a closed visit to another.
+typedef struct {
+  uint32_t from, to;
+} Instant;
+
+// What can still join the bag after a move.
+typedef struct {
+  uint32_t rank;
+  uint64_t barred;
+} Door;
+
+#define DOOR_SHUT ((Door){UINT32_MAX, 0})
+
+typedef struct {
+  Search *search;
+  System *system;
+  const Alphabet *alphabet;
+  const SearchOptions *options;
+  Diag *diag;
+  bool joins;
+  SearchEnd end;
+  uint32_t current;    // the visit being followed
+  size_t layer_end;    // visits from here on are one move further from the start than the current one
+  size_t bytes;        // of the zones
+  VEC(uint32_t) heads; // by location: its list of open and fresh visits that nothing covers
+  VEC(bool) seen;      // by state
+  Interner closed;     // the location and zone of each closed visit
+  VEC(uint32_t) closed_visits;
+  VEC(Instant) instants; // by rising `from`
+  Interner edges;
+  VEC(Tick) arrival, waited;
+  Moves openings, moves;
+} Searcher;
+
+// search_store.c
+
+// Records the visit, unless an earlier one covers it. The rest is as for search_wait, but the zone is left as it is.
+void store_visit(Searcher *s, Visit visit, uint32_t arrived, Zone zone);
+// Records the visits that a move of the current one leads to. False, with `end` set, if the search cannot go on.
+bool store_move(Searcher *s, const Move *move, ActionKind action, Door door);
+bool store_may_be_due(Clocks clocks, Zone zone);
+
+// search.c
+
+// Leaves the moves of the current visit's location in `moves`. False, with `end` set, after an error.
+bool search_moves(Searcher *s, Zone zone, Action action, Moves *moves);
+
+// search_bags.c
+
+// Tries whole bags over the groups from `first` up to `end` that are in the set.
+bool search_bags(Searcher *s, Zone zone, ActionKind action, uint32_t first, uint32_t end, uint64_t set, Door door);
+
+// search_loop.c
+
+void search_find_loop(Searcher *s);
+
+#endif

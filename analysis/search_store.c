@@ -1,0 +1,160 @@
+// The visits that the search has made. An open or fresh one is dropped if a larger zone has been met. A closed one is
+// dropped only for an equal zone: a cycle among them is then a real one, in which time cannot pass.
+#include "analysis/search_core.h"
+
+bool store_may_be_due(Clocks clocks, Zone zone) {
+  for (uint32_t i = 1; i < clocks.size; i++)
+    if (clocks.limit[i] != TICK_NEVER && zone_most(zone, i) == clocks.limit[i]) return true;
+  return false;
+}
+
+bool search_settle(Clocks clocks, Zone zone) {
+  for (uint32_t i = 1; i < clocks.size; i++)
+    if (clocks.limit[i] != TICK_NEVER && !zone_at_most(zone, i, clocks.limit[i] - 1)) return false;
+  return true;
+}
+
+bool search_wait(const System *system, uint32_t arrived, uint32_t location, int wait, Zone zone) {
+  Clocks clocks = system_clocks(system, location);
+  // A model that stops loses its deadlines, but only after those that are due have been met.
+  if (arrived != location && !search_settle(system_clocks(system, arrived), zone)) return false;
+  if (wait != NO_WAIT) {
+    zone_up(zone, wait);
+    if (!clocks_bound(clocks, zone)) return false;
+  }
+  zone_extrapolate(zone, clocks.largest);
+  return true;
+}
+
+static uint32_t append(Searcher *s, Visit visit) {
+  Search *search = s->search;
+  uint32_t index = (uint32_t)search->visits.count, state = system_state(s->system, visit.location);
+  vec_push(&search->visits, visit);
+  while (s->seen.count <= state) vec_push(&s->seen, false);
+  if (!s->seen.items[state]) vec_push(&search->reached, index);
+  s->seen.items[state] = true;
+  return index;
+}
+
+// The first cell of a zone is always 0, so the location can stand there in a key.
+static void store_closed(Searcher *s, Visit visit, Zone zone) {
+  size_t bytes = zone_cells(zone.size) * sizeof(Tick);
+  zone.bounds[0] = visit.location;
+  uint32_t number = intern(&s->closed, zone.bounds, bytes);
+  zone.bounds[0] = 0;
+  if (number == s->closed_visits.count) {
+    visit.bounds = arena_copy(&s->search->zones, zone.bounds, 1, bytes);
+    s->bytes += 2 * bytes + 3 * sizeof(Interned);
+    uint32_t index = append(s, visit);
+    vec_push(&s->closed_visits, index);
+  }
+  if (s->search->visits.items[visit.parent].moment == MOMENT_CLOSED)
+    vec_push(&s->instants, (Instant){visit.parent, s->closed_visits.items[number]});
+}
+
+// Whether `outer` can do all that `inner` can, given the same zone. Input that joins a step is not as input after it.
+static bool allows_more(const Visit *outer, const Visit *inner, bool joins_step) {
+  if (outer->moment == MOMENT_FRESH) return inner->moment == MOMENT_FRESH || !joins_step;
+  return inner->moment == MOMENT_OPEN && outer->rank <= inner->rank && !(outer->barred & ~inner->barred);
+}
+
+static void store_covering(Searcher *s, Visit visit, Zone zone) {
+  Visit *visits = s->search->visits.items;
+  bool joins_step = s->joins && store_may_be_due(system_clocks(s->system, visit.location), zone);
+  while (s->heads.count <= visit.location) vec_push(&s->heads, NO_VISIT);
+  uint32_t *head = &s->heads.items[visit.location];
+  for (uint32_t at = *head; at != NO_VISIT; at = visits[at].next)
+    if (allows_more(&visits[at], &visit, joins_step) && zone_includes((Zone){visits[at].bounds, zone.size}, zone))
+      return;
+  for (uint32_t *link = head; *link != NO_VISIT;) {
+    Visit *old = &visits[*link];
+    if (!allows_more(&visit, old, s->joins) || !zone_includes(zone, (Zone){old->bounds, zone.size})) {
+      link = &old->next;
+      continue;
+    }
+    // One that is nearer the start is still followed, so that every way found is a shortest one.
+    old->covered = *link >= s->layer_end;
+    *link = old->next;
+  }
+  visit.next = *head;
+  visit.bounds = arena_copy(&s->search->zones, zone.bounds, zone_cells(zone.size), sizeof(Tick));
+  s->bytes += zone_cells(zone.size) * sizeof(Tick);
+  *head = append(s, visit);
+}
+
+void store_visit(Searcher *s, Visit visit, uint32_t arrived, Zone zone) {
+  s->waited.count = 0;
+  vec_reserve(&s->waited, zone_cells(zone.size));
+  Zone waited = {s->waited.items, zone.size};
+  zone_copy(waited, zone);
+  if (!search_wait(s->system, arrived, visit.location, visit.wait, waited)) return;
+  if (visit.moment == MOMENT_CLOSED) store_closed(s, visit, waited);
+  else store_covering(s, visit, waited);
+}
+
+static bool is_ajar(const Alphabet *alphabet, Door door) {
+  for (size_t i = alphabet->groups.count; i-- > 0;) {
+    const Group *group = &alphabet->groups.items[i];
+    if (alphabet->symbols.items[group->first + group->count - 1].rank < door.rank) return false;
+    if (!(door.barred & group_bit((uint32_t)i))) return true;
+  }
+  return false;
+}
+
+static bool can_settle(Clocks clocks, Zone zone) {
+  for (uint32_t i = 1; i < clocks.size; i++)
+    if (zone_least(zone, i) == clocks.limit[i]) return false;
+  return true;
+}
+
+static void store_arrival(Searcher *s, Visit visit, Zone zone) {
+  Clocks clocks = system_clocks(s->system, visit.location);
+  uint32_t settled = system_settle(s->system, visit.location);
+  bool due = store_may_be_due(clocks, zone), open = is_ajar(s->alphabet, (Door){visit.rank, visit.barred});
+  s->search->uneven |= settled == NO_LOCATION && !system_lead(s->system, visit.location);
+  Visit fresh = visit;
+  fresh.moment = MOMENT_FRESH;
+  fresh.location = settled;
+  fresh.rank = 0;
+  fresh.barred = 0;
+  // Where any input can still come, the rest of this instant is as good as a new one.
+  fresh.wait = !open || visit.rank || visit.barred || settled != visit.location || (s->joins && due);
+  if (settled != NO_LOCATION && (!fresh.wait || can_settle(clocks, zone))) {
+    s->search->uneven |= system_lead(s->system, visit.location) != 0;
+    store_visit(s, fresh, visit.location, zone);
+  }
+  visit.moment = open ? MOMENT_OPEN : MOMENT_CLOSED;
+  if (fresh.wait && (open || due || settled == NO_LOCATION)) store_visit(s, visit, visit.location, zone);
+}
+
+static bool is_identity(const Move *move) {
+  for (uint32_t i = 0; i < move->guard.size; i++)
+    if (move->from[i] != i) return false;
+  return true;
+}
+
+bool store_move(Searcher *s, const Move *move, ActionKind action, Door door) {
+  if (move->kind == MOVE_IDLE) return true;
+  if (move->kind != MOVE_MADE) {
+    s->search->mishap = (Mishap){s->current, action, move->label, move->kind};
+    s->end = SEARCH_MISHAP;
+    return false;
+  }
+  uint32_t location = s->search->visits.items[s->current].location;
+  if (move->still && move->target == location && is_identity(move)) return true;
+  if (!move->still && system_side_count(s->system) == 1) {
+    Edge edge = {system_state(s->system, location), move->label, system_state(s->system, move->target)};
+    intern(&s->edges, &edge, sizeof edge);
+  }
+  Zone zone = {NULL, system_clocks(s->system, move->target).size};
+  s->arrival.count = 0;
+  vec_reserve(&s->arrival, zone_cells(zone.size));
+  zone.bounds = s->arrival.items;
+  zone_map(zone, move->guard, move->from);
+  Visit visit = {.location = move->target, .parent = s->current, .label = move->label, .action = (uint8_t)action};
+  visit.rank = door.rank;
+  visit.barred = door.barred;
+  visit.wait = NO_WAIT;
+  store_arrival(s, visit, zone);
+  return true;
+}

@@ -1,0 +1,85 @@
+// What the files of a System share. system_free releases all of it.
+#ifndef ANALYSIS_SYSTEM_CORE_H
+#define ANALYSIS_SYSTEM_CORE_H
+
+#include "analysis/part.h"
+#include "analysis/system.h"
+
+typedef VEC(uint32_t) Words;
+
+// Each clock that can exist has a *name*: 0, then the shared one, then two for each part.
+enum { SHARED_CLOCK = 1 };
+static inline uint32_t clock_name(uint32_t part, ExprKind clock) { return 2 + 2 * part + (clock == EXPR_ELAPSED); }
+
+typedef enum { SIDE_RUNS, SIDE_STOPPING, SIDE_STOPPED } Activity;
+
+// A location's key is this, and then the local of each part.
+typedef struct {
+  uint8_t activity[SYSTEM_MAX_SIDES];
+  int8_t lead;
+  uint8_t ahead;    // the side that has sent the surplus
+  uint32_t surplus; // the outputs of this instant that the other side has yet to match; 0 for none
+  uint32_t locals[];
+} Key;
+
+typedef struct {
+  uint32_t state, timing;
+} Location;
+
+// A symbol as one side takes it.
+typedef struct {
+  const IrPort *port;
+  Slot value;
+} Input;
+
+typedef struct {
+  Observer observer;
+  System *system;
+  Simulation *sim;
+  Usage *usages; // by model
+  Input *inputs;
+  uint32_t model_count, first_part, end_part;
+  bool chooses; // a `select` function looks at the whole imminent set
+  Words outputs;
+} Side;
+
+struct System {
+  Diag *diag;
+  Diag faults; // what the simulations report is dropped, since its time is not the real one
+  Side sides[SYSTEM_MAX_SIDES];
+  uint32_t side_count, part_count;
+  Part *parts;
+  Alphabet alphabet;
+
+  Interner keys, states, timings, labels, surpluses, output_texts;
+  VEC(Location) locations;
+  VEC(Output) outputs;
+  uint32_t initial;
+  Tick *initial_values;
+
+  // For the step in hand.
+  Key *key;
+  Tick *values;     // by name
+  uint32_t *places; // by name: a clock's number in the location that the step leaves, or 0
+  bool *reset;      // by name
+  uint64_t entangled;
+  Words fired, words;
+  VEC(Tick) ticks, pieces;
+  Buffer text;
+};
+
+static inline size_t system_key_size(const System *system) {
+  return sizeof(Key) + system->part_count * sizeof(uint32_t);
+}
+static inline const Key *system_key(const System *system, uint32_t location) {
+  return (const Key *)system->keys.keys.items[location].bytes;
+}
+
+// The location of `system->key`.
+uint32_t system_locate(System *system);
+// The name of each of the location's clocks.
+const Tick *system_clock_names(const System *system, uint32_t location);
+// Sets the functions by which a side hears of what its steps do.
+void system_observe(Side *side);
+
+#endif
