@@ -5,8 +5,10 @@
 void describe_part(Buffer *out, const System *system, uint32_t part) {
   uint32_t side, node = system_part_node(system, part, &side);
   const Network *network = system_network(system, side);
-  if (node == ROOT_NODE) buffer_add_text(out, network_model(network, node)->name);
-  else network_path(network, node, out);
+  if (node == ROOT_NODE)
+    buffer_add_text(out, network_model(network, node)->name);
+  else
+    network_path(network, node, out);
 }
 
 void describe_var(Buffer *out, const System *system, uint32_t part, const IrVar *var) {

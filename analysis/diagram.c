@@ -25,7 +25,8 @@ static bool has_plain_way(Graph *graph, Edge edge, uint32_t length) {
   for (size_t at = 0; length-- > 0 && graph->queue.count < MOST_STATES_LOOKED_AT;) {
     for (size_t end = graph->queue.count; at < end && graph->stamps[edge.to] != graph->stamp; at++) {
       uint32_t state = graph->queue.items[at];
-      for (const Edge *step = graph->edges + graph->first[state]; step < graph->edges + graph->first[state + 1]; step++) {
+      for (const Edge *step = graph->edges + graph->first[state]; step < graph->edges + graph->first[state + 1];
+           step++) {
         if (graph->stamps[step->to] == graph->stamp || event_count(graph->system, step->label) > 1) continue;
         graph->stamps[step->to] = graph->stamp;
         vec_push(&graph->queue, step->to);

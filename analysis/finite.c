@@ -120,7 +120,8 @@ static bool check_expr(IrVisitor *visitor, const IrExpr *expr) {
 }
 
 bool finite_refuse_elapsed(const Usage *usage, Diag *diag) {
-  diag_error(diag, usage->measured, "the model is not finite: `elapsed` can take any value here, as input may come at any time");
+  diag_error(diag, usage->measured,
+             "the model is not finite: `elapsed` can take any value here, as input may come at any time");
   diag_hint(diag, "compare `elapsed` with a constant, or use it only to keep a deadline: `ta = sigma;` with "
                   "`sigma -= elapsed;` on every input that does not set `sigma`");
   return false;
@@ -188,10 +189,12 @@ static const IrExpr *through_calls(const IrExpr *expr) {
 static bool vet_timer_stmt(IrVisitor *visitor, const IrStmt *stmt) {
   Walk *walk = (Walk *)visitor;
   if (countdown_stmt(stmt) == walk->usage->timer) return false;
-  if (stmt->kind == STMT_SCHEDULE) walk_timer_value(walk, through_calls(stmt->args[0]), false);
+  if (stmt->kind == STMT_SCHEDULE)
+    walk_timer_value(walk, through_calls(stmt->args[0]), false);
   else if (stmt->kind == STMT_ASSIGN && is_var(stmt->args[0], walk->usage->timer))
     walk_timer_value(walk, stmt->args[1], true);
-  else return check_stmt(visitor, stmt);
+  else
+    return check_stmt(visitor, stmt);
   return false;
 }
 
@@ -284,8 +287,10 @@ static void collect(Walk *walk) {
   walk->wanted = EFFECT_READS_BAG;
   if (model->diagram) walk_phases(walk, (IrVisitor){find_bag, NULL});
   walk->wanted = CLOCK_EFFECTS;
-  if (model->diagram && !model->own_confluent) walk_phases(walk, (IrVisitor){collect_clocks, NULL});
-  else walk_behaviour(walk, (IrVisitor){collect_clocks, NULL});
+  if (model->diagram && !model->own_confluent)
+    walk_phases(walk, (IrVisitor){collect_clocks, NULL});
+  else
+    walk_behaviour(walk, (IrVisitor){collect_clocks, NULL});
   walk->wanted = 0;
   if (walk->usage->folds && !model->own_confluent) return;
   walk->visitor = (IrVisitor){collect_counts, NULL};

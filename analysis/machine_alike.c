@@ -40,7 +40,8 @@ static Tick horizon(const Reducer *r, uint32_t index) {
 
 static bool owes_the_same(const Reducer *r, const Spot *spots) {
   size_t counts[2];
-  for (int i = 0; i < 2; i++) counts[i] = spots[i].owed == NO_STATE ? 0 : reducer_state(r, spots[i].owed)->outputs.count;
+  for (int i = 0; i < 2; i++)
+    counts[i] = spots[i].owed == NO_STATE ? 0 : reducer_state(r, spots[i].owed)->outputs.count;
   return counts[0] == counts[1] &&
          (!counts[0] || !memcmp(reducer_state(r, spots[0].owed)->outputs.items,
                                 reducer_state(r, spots[1].owed)->outputs.items, counts[0] * sizeof(uint32_t)));
@@ -145,7 +146,8 @@ static bool let_time_pass(Walk *walk, Pair pair) {
     pair.wide = length > 1;
     if (!take_inputs(walk, pair)) return false;
     if (length == TICK_NEVER) return true;
-    for (int i = 0; i < 2; i++) spots[i].dwell = spots[i].dwell > TICK_LAST - length ? TICK_LAST : spots[i].dwell + length;
+    for (int i = 0; i < 2; i++)
+      spots[i].dwell = spots[i].dwell > TICK_LAST - length ? TICK_LAST : spots[i].dwell + length;
   }
   for (int i = 0; i < 2; i++) {
     if (!is_due(r, spots[i])) continue;

@@ -1,6 +1,6 @@
 // Reads an atomic model's table off the interpreter: each location is tried with each input, in each stretch of its
-// clocks. Some of those tries cannot happen in a run. Their outcomes are kept for now, within a budget, since two copies
-// of one state then have equal tables even if runs use them differently.
+// clocks. Some of those tries cannot happen in a run. Their outcomes are kept for now, within a budget, since two
+// copies of one state then have equal tables even if runs use them differently.
 #include "analysis/describe.h"
 #include "analysis/minimize.h"
 
@@ -152,8 +152,11 @@ static void try_repeats(Extraction *e, Comparing *c) {
 
 // The state after the beginning in `e->bag`: the one that it leads to, if the rest is simply taken from there.
 static MachineMove follow_bag(Extraction *e, Meeting at, Outcome outcome) {
-  Comparing c = {at, {outcome.location, ACTION_DELIVER, outcome.keeps ? at.dwell : 0, 0}, outcome.keeps,
-                 (uint32_t)e->bag.count, !outcome.spent};
+  Comparing c = {at,
+                 {outcome.location, ACTION_DELIVER, outcome.keeps ? at.dwell : 0, 0},
+                 outcome.keeps,
+                 (uint32_t)e->bag.count,
+                 !outcome.spent};
   e->signature.count = 0;
   vec_push(&e->signature, (Outcome){.location = rank_after(e, e->bag.items, c.size)});
   vec_push(&e->signature, outcome);
@@ -259,9 +262,9 @@ static void add_ports(Extraction *e) {
   const Network *network = system_network(e->system, 0);
   for (uint32_t i = 0; i < e->model->port_count; i++) {
     const IrPort *port = e->model->ports[i];
-    machine_port(e->machine, (MachinePort){port->name, port->type->kind == TYPE_NONE ? NULL : port->type->name,
-                                           port->is_input, port->size != NULL,
-                                           network_port_size(network, ROOT_NODE, port)});
+    machine_port(e->machine,
+                 (MachinePort){port->name, port->type->kind == TYPE_NONE ? NULL : port->type->name, port->is_input,
+                               port->size != NULL, network_port_size(network, ROOT_NODE, port)});
   }
   for (size_t i = 0; i < e->alphabet->symbols.count; i++) {
     const Symbol *symbol = &e->alphabet->symbols.items[i];

@@ -65,8 +65,10 @@ static void copy_moves(Fusion *f, uint32_t state, Halves halves, bool second) {
     MachineMove move = reducer_state(r, half)->moves.items[i];
     if (second && !move.dwell && halves.first != NO_STATE) continue;
     if (second && move.dwell) move.dwell += f->seam;
-    if (move.keeps && move.target == half) move.target = state;
-    else if (move.keeps) move.target = second ? with_second(f, move.target) : with_first(f, move.target);
+    if (move.keeps && move.target == half)
+      move.target = state;
+    else if (move.keeps)
+      move.target = second ? with_second(f, move.target) : with_first(f, move.target);
     if (move.dwell > r->last_cut) r->last_cut = move.dwell;
     vec_push(&reducer_state(r, state)->moves, move);
   }
@@ -138,8 +140,10 @@ static bool try_fusion(Reducer *r, uint32_t state, bool passive, Interner *skipp
     made->moves.count = machine_tidy(made->moves.items, made->moves.count, i);
   }
   fused = fused && reducer_alike(r, state, f.base);
-  if (fused) take_over(r, state, f.base);
-  else discard(&f, &hopeless);
+  if (fused)
+    take_over(r, state, f.base);
+  else
+    discard(&f, &hopeless);
   for (size_t i = 0; hopeless && i < f.halves.count; i++) intern(skipped, &f.halves.items[i].first, sizeof(uint32_t));
   vec_free(&f.halves);
   vec_free(&f.of_first);
@@ -149,7 +153,8 @@ static bool try_fusion(Reducer *r, uint32_t state, bool passive, Interner *skipp
   return fused;
 }
 
-// Whether the state follows itself in silence and takes input at its end as at its start. It could be taken in for ever.
+// Whether the state follows itself in silence and takes input at its end as at its start. It could be taken in for
+// ever.
 static bool is_endless(Reducer *r, uint32_t index) {
   const MachineState *state = reducer_state(r, index);
   if (!is_silent(state) || successor(r, index) != index) return false;

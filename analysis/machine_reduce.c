@@ -119,7 +119,8 @@ static bool reduce_once(Machine *machine) {
   machine_merge_alike(machine);
   Reducer r = start_round(machine);
   bool changed = reducer_fuse(&r);
-  if (changed) enter_stand_ins(&r);
+  if (changed)
+    enter_stand_ins(&r);
   else
     for (uint32_t i = 0; i < machine->states.count; i++) changed |= drop_dead_moves(&r, i);
   vec_free(&r.exposures);

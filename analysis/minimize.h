@@ -5,9 +5,9 @@
 #include "analysis/machine.h"
 #include "analysis/search.h"
 
-// Fills an empty machine with the table of the atomic model that a complete search has gone through. The machine borrows
-// names from the model. Where the model looks at bags as a whole, two beginnings of a bag count as alike if no ending
-// of up to `depth` values tells them apart.
+// Fills an empty machine with the table of the atomic model that a complete search has gone through. The machine
+// borrows names from the model. Where the model looks at bags as a whole, two beginnings of a bag count as alike if no
+// ending of up to `depth` values tells them apart.
 void machine_extract(Machine *machine, const Search *search, uint32_t depth);
 
 // Merges states, fuses silent steps and drops what no input from outside can bring about, until nothing changes.

@@ -21,8 +21,10 @@ static Tick first_tick(const Clock *clock, double constant, bool past) {
   while (low < high) {
     Tick middle = low + (high - low) / 2;
     double value = clock_units(clock, middle);
-    if (past ? value > constant : value >= constant) high = middle;
-    else low = middle + 1;
+    if (past ? value > constant : value >= constant)
+      high = middle;
+    else
+      low = middle + 1;
   }
   return low;
 }
@@ -169,7 +171,8 @@ static bool read_vars(Part *part, VarKind kind, uint32_t *packed, Diag *diag) {
       largest_size = bytes->length - start;
     }
     if (fits) continue;
-    diag_error(diag, largest->span, "the model is not finite, or too large to search: `%s` keeps growing", largest->name);
+    diag_error(diag, largest->span, "the model is not finite, or too large to search: `%s` keeps growing",
+               largest->name);
     finite_note_growth(model, largest, diag);
     diag_hint(diag, "give it a capacity, and drop what does not fit");
     return false;
@@ -248,8 +251,10 @@ bool part_read(Part *part, const Local *before, uint32_t *local, bool *restarted
     const IrVar *phase = model_of(part)->phase;
     read.phase = phase ? (uint32_t)component_var(part->component, phase)->i : 0;
   }
-  if (!part->driven) read_shared_clocks(part, &read);
-  else if (!read_own_clocks(part, before, &read, restarted, diag)) return false;
+  if (!part->driven)
+    read_shared_clocks(part, &read);
+  else if (!read_own_clocks(part, before, &read, restarted, diag))
+    return false;
   if (read.duration >= TICK_LAST && read.duration != TICK_NEVER) return refuse_duration(part, &read, diag);
   size_t count = part->locals.keys.count;
   *local = intern(&part->locals, &read, sizeof read);

@@ -81,8 +81,8 @@ void part_load_values(Part *part, uint32_t values);
 void part_load(Part *part, const Local *local, Tick clock, Tick elapsed, int trial);
 void part_end_trial(Part *part, int trial);
 
-// Reads the component as a local. `before` is NULL at the start. `*restarted` tells whether the deadline of a driven part
-// was set anew. False after an error.
+// Reads the component as a local. `before` is NULL at the start. `*restarted` tells whether the deadline of a driven
+// part was set anew. False after an error.
 bool part_read(Part *part, const Local *before, uint32_t *local, bool *restarted, Diag *diag);
 
 // The variable with the most values in a sample of those that were read, and that count.

@@ -40,8 +40,8 @@ static bool take_inputs(Searcher *s, Zone zone, Door door) {
 
 static bool take_step(Searcher *s, Zone zone) {
   uint32_t location = s->search->visits.items[s->current].location;
-  bool may = store_may_be_due(system_clocks(s->system, location), zone) ||
-             system_settle(s->system, location) == NO_LOCATION;
+  bool may =
+      store_may_be_due(system_clocks(s->system, location), zone) || system_settle(s->system, location) == NO_LOCATION;
   return !may || take(s, zone, (Action){.kind = ACTION_STEP}, DOOR_SHUT);
 }
 
@@ -73,7 +73,8 @@ static bool follow(Searcher *s) {
   Zone zone = search_zone(s->search, s->current);
   if (visit.covered) return true;
   if (visit.moment == MOMENT_FRESH && s->joins) return open_instant(s, zone);
-  return take_step(s, zone) && (visit.moment == MOMENT_CLOSED || take_inputs(s, zone, (Door){visit.rank, visit.barred}));
+  return take_step(s, zone) &&
+         (visit.moment == MOMENT_CLOSED || take_inputs(s, zone, (Door){visit.rank, visit.barred}));
 }
 
 static void start(Searcher *s) {
@@ -166,7 +167,8 @@ SearchEnd search_run(Search *search, System *system, const SearchOptions *option
   if (s.end == SEARCH_COMPLETE) {
     search_find_loop(&s);
     vec_reserve(&search->edges, s.edges.keys.count);
-    for (size_t i = 0; i < s.edges.keys.count; i++) vec_push(&search->edges, *(const Edge *)s.edges.keys.items[i].bytes);
+    for (size_t i = 0; i < s.edges.keys.count; i++)
+      vec_push(&search->edges, *(const Edge *)s.edges.keys.items[i].bytes);
   }
   free_searcher(&s);
   return s.end;

@@ -34,8 +34,10 @@ static uint32_t rank_of(const BagSearch *t, uint32_t symbol) {
 static void extend(BagSearch *t, uint32_t index, uint32_t symbol) {
   Bag bag = t->bags.items[index];
   uint64_t bit = 0;
-  if (t->looks && t->symbols.count <= MOST_TOLD_APART) bit = (uint64_t)1 << symbol;
-  else if (t->looks && t->ranks <= MOST_TOLD_APART) bit = (uint64_t)1 << rank_of(t, symbol) % 64;
+  if (t->looks && t->symbols.count <= MOST_TOLD_APART)
+    bit = (uint64_t)1 << symbol;
+  else if (t->looks && t->ranks <= MOST_TOLD_APART)
+    bit = (uint64_t)1 << rank_of(t, symbol) % 64;
   vec_push(&t->bags, (Bag){index, symbol, bag.size + 1, symbol == bag.last ? bag.run + 1 : 1, bag.present | bit});
 }
 
@@ -71,9 +73,12 @@ static bool try_bag(BagSearch *t, uint32_t index) {
     if (!store_move(s, &s->moves.list.items[i], t->action, t->door)) return false;
   bool is_short = bag.size < SHORT_BAG + t->ranks + t->reach && t->outcomes.keys.count < MOST_SHORT_BAGS;
   bool promising = (is_short && is_new_outcome(t, bag)) || bag.size == 1 || s->search->visits.count > visits;
-  if (bag.size == SEARCH_MAX_BAG) s->search->bags_cut |= promising || bag.run < t->reach;
-  else if (promising) extend_by_all(t, index);
-  else if (bag.run < t->reach) extend(t, index, bag.last);
+  if (bag.size == SEARCH_MAX_BAG)
+    s->search->bags_cut |= promising || bag.run < t->reach;
+  else if (promising)
+    extend_by_all(t, index);
+  else if (bag.run < t->reach)
+    extend(t, index, bag.last);
   return true;
 }
 

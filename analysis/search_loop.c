@@ -12,8 +12,10 @@ static size_t first_instant(const Searcher *s, uint32_t visit) {
   size_t low = 0, high = s->instants.count;
   while (low < high) {
     size_t middle = low + (high - low) / 2;
-    if (s->instants.items[middle].from < visit) low = middle + 1;
-    else high = middle;
+    if (s->instants.items[middle].from < visit)
+      low = middle + 1;
+    else
+      high = middle;
   }
   return low;
 }

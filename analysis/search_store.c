@@ -88,8 +88,10 @@ void store_visit(Searcher *s, Visit visit, uint32_t arrived, Zone zone) {
   Zone waited = {s->waited.items, zone.size};
   zone_copy(waited, zone);
   if (!search_wait(s->system, arrived, visit.location, visit.wait, waited)) return;
-  if (visit.moment == MOMENT_CLOSED) store_closed(s, visit, waited);
-  else store_covering(s, visit, waited);
+  if (visit.moment == MOMENT_CLOSED)
+    store_closed(s, visit, waited);
+  else
+    store_covering(s, visit, waited);
 }
 
 static bool is_ajar(const Alphabet *alphabet, Door door) {

@@ -227,9 +227,10 @@ void system_free(System *system) {
   Interner *tables[] = {&system->keys,   &system->states,    &system->timings,
                         &system->labels, &system->surpluses, &system->output_texts};
   for (size_t i = 0; i < COUNT_OF(tables); i++) intern_free(tables[i]);
-  void *blocks[] = {system->parts,           system->key,           system->values,      system->places,
-                    system->reset,           system->initial_values, system->fired.items, system->words.items,
-                    system->locations.items, system->outputs.items, system->ticks.items, system->pieces.items};
+  void *blocks[] = {system->parts,         system->key,         system->values,
+                    system->places,        system->reset,       system->initial_values,
+                    system->fired.items,   system->words.items, system->locations.items,
+                    system->outputs.items, system->ticks.items, system->pieces.items};
   for (size_t i = 0; i < COUNT_OF(blocks); i++) free(blocks[i]);
   alphabet_free(&system->alphabet);
   buffer_free(&system->text);

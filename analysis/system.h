@@ -42,8 +42,8 @@ bool clocks_bound(Clocks clocks, Zone zone);
 uint32_t system_initial(const System *system, const Tick **values);
 // The same for equal variables. States are numbered from 0 as they are met.
 uint32_t system_state(const System *system, uint32_t location);
-// Where the model is once an instant has settled, with the same clocks. It is the same location unless a model has called
-// stop() or two sides are out of step, and NO_LOCATION while one side has yet to match the other's output.
+// Where the model is once an instant has settled, with the same clocks. It is the same location unless a model has
+// called stop() or two sides are out of step, and NO_LOCATION while one side has yet to match the other's output.
 uint32_t system_settle(System *system, uint32_t location);
 // Whether input joins the first step of its instant on some side, rather than coming before it.
 bool system_input_joins(const System *system);
@@ -127,7 +127,8 @@ Simulation *system_load(System *system, uint32_t state, uint32_t side);
 const uint32_t *system_state_parts(const System *system, uint32_t state);
 // The variable that has taken the most values so far, and how many at least; NULL if there are no variables.
 const IrVar *system_busiest(System *system, uint32_t *part, size_t *count);
-// The first values past 0 at which a part tells `dwell`, or `elapsed`, from the values before. TICK_NEVER past the last.
+// The first values past 0 at which a part tells `dwell`, or `elapsed`, from the values before. TICK_NEVER past the
+// last.
 Tick system_next_cut(const System *system, uint32_t location, uint32_t part, ExprKind clock, Tick after);
 // The number of a part's `dwell` or `elapsed` among a location's clocks, or 0 if it does not matter there.
 uint32_t system_part_clock(const System *system, uint32_t location, uint32_t part, ExprKind clock);

@@ -75,8 +75,10 @@ static void choose_steppers(const System *system, const Key *key, Action action,
     bool may = action.kind == ACTION_STEP || (action.kind == ACTION_OPEN && !sim->network->inputs_first);
     steps[i] = may && key->activity[i] != SIDE_STOPPED && sim_has_imminent(sim);
   }
-  if (key->surplus) steps[key->ahead] = false;
-  else if (key->lead && steps[key->lead > 0]) steps[key->lead < 0] = false;
+  if (key->surplus)
+    steps[key->ahead] = false;
+  else if (key->lead && steps[key->lead > 0])
+    steps[key->lead < 0] = false;
 }
 
 static bool act(const System *system, const Side *side, Action action, bool steps) {

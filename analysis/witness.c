@@ -1,5 +1,6 @@
-// From a path of zones to times. The moves are made again to get their guards. Going backwards, each guard is cut down to
-// the values from which the rest of the path can be followed. Going forwards, any wait that stays within them will do.
+// From a path of zones to times. The moves are made again to get their guards. Going backwards, each guard is cut down
+// to the values from which the rest of the path can be followed. Going forwards, any wait that stays within them will
+// do.
 #include "analysis/witness.h"
 
 #define ANY_LABEL UINT32_MAX
@@ -73,7 +74,8 @@ static bool find_move(Path *path, Hop *hop) {
   Label label = hop->label == ANY_LABEL ? (Label){0} : system_label(path->system, hop->label);
   Action action = {hop->action, label.inputs, label.input_count};
   Zone zone = search_zone(path->search, hop->from);
-  if (from->moment != MOMENT_FRESH || !system_input_joins(path->system) || (action.kind == ACTION_OPEN && !action.count))
+  if (from->moment != MOMENT_FRESH || !system_input_joins(path->system) ||
+      (action.kind == ACTION_OPEN && !action.count))
     return find_move_in(path, hop, zone, action);
   if (!system_moves(path->system, from->location, zone, (Action){.kind = ACTION_OPEN}, &path->openings)) return false;
   for (size_t i = 0; i < path->openings.list.count; i++) {

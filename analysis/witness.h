@@ -26,7 +26,9 @@ bool way_to_mishap(Way *way, const Search *search, Diag *diag);
 bool way_to_loop(Way *way, const Search *search, Diag *diag);
 void way_free(Way *way);
 
-static inline Tick way_end(const Way *way) { return way->steps.count ? way->steps.items[way->steps.count - 1].time : 0; }
+static inline Tick way_end(const Way *way) {
+  return way->steps.count ? way->steps.items[way->steps.count - 1].time : 0;
+}
 
 // As a file for `--input`.
 void way_write_input(const Way *way, const System *system, Buffer *out);

@@ -81,7 +81,8 @@ void way_describe(const Way *way, System *system, uint32_t side, Buffer *out) {
     fill_cells(&time, &what, system, step, side);
     if (!what.length) continue;
     buffer_printf(out, "  %-*s  %-*s ", time_width, buffer_text(&time), what_width, buffer_text(&what));
-    if (step->state != NO_STATE_REACHED) describe_changes(out, system, i ? step[-1].state : way->initial, step->state, side);
+    if (step->state != NO_STATE_REACHED)
+      describe_changes(out, system, i ? step[-1].state : way->initial, step->state, side);
     while (out->bytes[out->length - 1] == ' ') out->length--;
     buffer_add_char(out, '\n');
   }

@@ -20,10 +20,13 @@ ExitCode analysis_check_outputs(const Loaded *loaded, const Arguments *args, Dia
   const char *outputs[] = {args_text(args, &option_witness), args_text(args, &option_output)};
   for (size_t i = 0; i < COUNT_OF(outputs) && code == EXIT_DONE; i++) {
     if (!outputs[i]) continue;
-    if (!output_spares_sources(outputs[i], loaded->front, diag)) code = EXIT_USAGE;
-    else if (!output_possible(outputs[i], diag)) code = EXIT_FAILED;
+    if (!output_spares_sources(outputs[i], loaded->front, diag))
+      code = EXIT_USAGE;
+    else if (!output_possible(outputs[i], diag))
+      code = EXIT_FAILED;
   }
-  if (code == EXIT_DONE && outputs[0] && outputs[1] && !output_distinct(outputs[0], outputs[1], diag)) return EXIT_USAGE;
+  if (code == EXIT_DONE && outputs[0] && outputs[1] && !output_distinct(outputs[0], outputs[1], diag))
+    return EXIT_USAGE;
   return code;
 }
 
@@ -102,8 +105,10 @@ static bool reads_only_state(const System *system, const Probe *probe, Span text
     const Node *node = &system_network(system, 0)->nodes.items[source->node];
     if (source->kind == SOURCE_STATE && !system_is_timer(system, node->rank, source->var)) continue;
     if (source->kind == SOURCE_STATE)
-      diag_error(diag, text, "`%s` counts down to a deadline, so it is a clock and no part of a state", source->var->name);
-    else diag_error(diag, text, "a condition on states can read only state variables, parameters and constants");
+      diag_error(diag, text, "`%s` counts down to a deadline, so it is a clock and no part of a state",
+                 source->var->name);
+    else
+      diag_error(diag, text, "a condition on states can read only state variables, parameters and constants");
     return false;
   }
   return true;

@@ -59,8 +59,10 @@ static ExitCode compare(Analysis *analysis, const Arguments *args, Diag *diag) {
   if (analysis->search.loop.count) return analysis_illegitimate(analysis, args, diag);
   Buffer text = {0};
   Way way = {0};
-  if (code == EXIT_DONE) write_pairing(&analysis->search, &text);
-  else if (way_to_mishap(&way, &analysis->search, diag)) write_difference(&way, analysis->system, args, &text);
+  if (code == EXIT_DONE)
+    write_pairing(&analysis->search, &text);
+  else if (way_to_mishap(&way, &analysis->search, diag))
+    write_difference(&way, analysis->system, args, &text);
   code = text.length ? analysis_answer(analysis, &text, code == EXIT_NO ? &way : NULL, args, diag) : EXIT_FAILED;
   way_free(&way);
   buffer_free(&text);

@@ -87,9 +87,9 @@ static ExitCode explore(const Arguments *args, Diag *diag) {
   return code;
 }
 
-static const Option *const options[] = {&option_never, &option_witness, &option_report,     &option_max_states,
-                                        &option_top,   &option_set,     &option_mode,       &option_resolution,
-                                        &option_output, NULL};
+static const Option *const options[] = {
+    &option_never, &option_witness, &option_report,     &option_max_states, &option_top,
+    &option_set,   &option_mode,    &option_resolution, &option_output,     NULL};
 
 const Command command_explore = {
     .name = "explore",

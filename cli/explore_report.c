@@ -14,7 +14,8 @@ static void list_dead(const Findings *findings, Buffer *out) {
   if (count) buffer_add_text(out, "\ndead states:\n");
   for (size_t i = 0; i < count && i < MOST_LISTED; i++) {
     buffer_add_text(out, "  ");
-    describe_state(out, findings->search->system, diagram_state(findings->search, findings->diagram.dead.items[i]), 0, " ");
+    describe_state(out, findings->search->system, diagram_state(findings->search, findings->diagram.dead.items[i]), 0,
+                   " ");
     buffer_add_char(out, '\n');
   }
   if (count > MOST_LISTED) buffer_printf(out, "  and %zu more, which `--format json` lists\n", count - MOST_LISTED);
@@ -185,7 +186,8 @@ static void add_diagram(Json *json, const Search *search) {
   }
   end_rows(json, diagram->edges.count);
   buffer_add_text(json->out, ",\n  \"dead\": [");
-  for (size_t i = 0; i < diagram->dead.count; i++) buffer_printf(json->out, "%s%u", i ? ", " : "", diagram->dead.items[i]);
+  for (size_t i = 0; i < diagram->dead.count; i++)
+    buffer_printf(json->out, "%s%u", i ? ", " : "", diagram->dead.items[i]);
   buffer_add_text(json->out, "],\n  \"unreached\": [");
   for (size_t i = 0; i < diagram->unreached.count; i++) {
     PartPhase phase = diagram->unreached.items[i];
