@@ -2,7 +2,7 @@
 #ifndef ANALYSIS_DESCRIBE_H
 #define ANALYSIS_DESCRIBE_H
 
-#include "analysis/system.h"
+#include "analysis/automaton.h"
 
 // A zeroed one is before the first variable.
 typedef struct {
@@ -12,17 +12,17 @@ typedef struct {
 } VarCursor;
 
 // Moves on to the next of the variables that make up a side's state. False past the last.
-bool describe_next_var(const System *system, uint32_t side, VarCursor *cursor);
+bool describe_next_var(const Automaton *system, uint32_t side, VarCursor *cursor);
 
 // `tank`, or the model's name if the root is atomic.
-void describe_part(Buffer *out, const System *system, uint32_t part);
+void describe_part(Buffer *out, const Automaton *system, uint32_t part);
 // As a condition names it: `tank.phase`, or `phase` if the root is atomic.
-void describe_var(Buffer *out, const System *system, uint32_t part, const IrVar *var);
+void describe_var(Buffer *out, const Automaton *system, uint32_t part, const IrVar *var);
 // One side's variables, with `separator` between them: `pump.phase=stop tank.phase=low_out`.
-void describe_state(Buffer *out, System *system, uint32_t state, uint32_t side, const char *separator);
+void describe_state(Buffer *out, Automaton *system, uint32_t state, uint32_t side, const char *separator);
 // The inputs, the components that fired and the outputs: `pw?ON`, `tank: low!ON`.
-void describe_label(Buffer *out, const System *system, uint32_t label);
-void describe_side_label(Buffer *out, const System *system, uint32_t number, uint32_t side);
-void describe_time(Buffer *out, const System *system, Tick time);
+void describe_label(Buffer *out, const Automaton *system, uint32_t label);
+void describe_side_label(Buffer *out, const Automaton *system, uint32_t number, uint32_t side);
+void describe_time(Buffer *out, const Automaton *system, Tick time);
 
 #endif

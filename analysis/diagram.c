@@ -5,7 +5,7 @@ enum { MOST_STATES_LOOKED_AT = 4096 };
 typedef VEC(uint32_t) Numbers;
 
 typedef struct {
-  const System *system;
+  const Automaton *system;
   Edge *edges; // by rising `from`
   size_t *first;
   uint32_t *stamps;
@@ -13,8 +13,8 @@ typedef struct {
   Numbers queue;
 } Graph;
 
-static uint32_t event_count(const System *system, uint32_t label) {
-  Label read = system_label(system, label);
+static uint32_t event_count(const Automaton *system, uint32_t label) {
+  Label read = automaton_label(system, label);
   return read.input_count + (read.fired_count > 0);
 }
 
@@ -71,9 +71,9 @@ static void list_edges(Diagram *diagram, const Search *search) {
   vec_free(&graph.queue);
 }
 
-const IrVar *diagram_phase_var(const System *system, uint32_t part) {
-  uint32_t side, node = system_part_node(system, part, &side);
-  return network_model(system_network(system, side), node)->phase;
+const IrVar *diagram_phase_var(const Automaton *system, uint32_t part) {
+  uint32_t side, node = automaton_part_node(system, part, &side);
+  return network_model(automaton_network(system, side), node)->phase;
 }
 
 static void list_unreached(Diagram *diagram, const Search *search, uint32_t part) {
@@ -81,7 +81,7 @@ static void list_unreached(Diagram *diagram, const Search *search, uint32_t part
   if (!var) return;
   bool *reached = mem_alloc(var->type->count, sizeof(bool));
   for (size_t i = 0; i < search->reached.count; i++)
-    reached[system_phase(search->system, search->visits.items[search->reached.items[i]].location, part)] = true;
+    reached[automaton_phase(search->system, search->visits.items[search->reached.items[i]].location, part)] = true;
   for (uint32_t i = 0; i < var->type->count; i++)
     if (!reached[i]) vec_push(&diagram->unreached, (PartPhase){part, i});
   free(reached);
@@ -94,7 +94,7 @@ void diagram_build(Diagram *diagram, const Search *search) {
   diagram->numbers = mem_alloc((size_t)most + 1, sizeof(uint32_t));
   for (uint32_t i = 0; i < search->reached.count; i++) diagram->numbers[diagram_state(search, i)] = i;
   list_edges(diagram, search);
-  for (uint32_t i = 0; i < system_part_count(search->system); i++) list_unreached(diagram, search, i);
+  for (uint32_t i = 0; i < automaton_part_count(search->system); i++) list_unreached(diagram, search, i);
 }
 
 void diagram_free(Diagram *diagram) {
@@ -106,18 +106,18 @@ void diagram_free(Diagram *diagram) {
 
 // A state seen while one side is a step ahead has no partner there, but must have one elsewhere.
 bool diagram_pair(const Search *search, uint32_t **pairs, size_t *count) {
-  const System *system = search->system;
-  size_t widths[] = {system_network(system, 0)->atoms.count, system_network(system, 1)->atoms.count};
-  Interner joint = {0}, halves[SYSTEM_MAX_SIDES] = {0};
+  const Automaton *system = search->system;
+  size_t widths[] = {automaton_network(system, 0)->atoms.count, automaton_network(system, 1)->atoms.count};
+  Interner joint = {0}, halves[AUTOMATON_MAX_SIDES] = {0};
   Numbers found = {0};
   bool paired = !search->uneven;
   for (int level = 1; level >= 0; level--) {
     for (uint32_t i = 0; i < search->visits.count && paired; i++) {
       uint32_t state = search_state(search, i);
-      if ((system_lead(system, search->visits.items[i].location) == 0) != level) continue;
+      if ((automaton_lead(system, search->visits.items[i].location) == 0) != level) continue;
       if (level && intern(&joint, &state, sizeof state) == found.count) vec_push(&found, state);
-      for (size_t side = 0; side < SYSTEM_MAX_SIDES; side++) {
-        intern(&halves[side], system_state_parts(system, state) + side * widths[0], widths[side] * sizeof(uint32_t));
+      for (size_t side = 0; side < AUTOMATON_MAX_SIDES; side++) {
+        intern(&halves[side], automaton_state_parts(system, state) + side * widths[0], widths[side] * sizeof(uint32_t));
         paired &= halves[side].keys.count == found.count;
       }
     }

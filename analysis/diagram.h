@@ -16,19 +16,19 @@ typedef struct {
   VEC(Edge) edges;
   VEC(uint32_t) dead; // the states that have no edge
   VEC(PartPhase) unreached;
-  uint32_t *numbers; // by the System's number of a reached state
+  uint32_t *numbers; // by the Automaton's number of a reached state
 } Diagram;
 
 void diagram_build(Diagram *diagram, const Search *search);
 void diagram_free(Diagram *diagram);
 
-// The System's number of a state.
+// The Automaton's number of a state.
 static inline uint32_t diagram_state(const Search *search, uint32_t number) {
   return search_state(search, search->reached.items[number]);
 }
 
 // The variable `phase` of a part, or NULL.
-const IrVar *diagram_phase_var(const System *system, uint32_t part);
+const IrVar *diagram_phase_var(const Automaton *system, uint32_t part);
 
 // For two equivalent models: whether they make the same steps, with each state of one standing for just one state of
 // the other. `pairs` then gets a joint state for each such pair, and the caller frees it.

@@ -32,7 +32,7 @@ typedef struct {
 
 typedef struct {
   Machine *machine;
-  System *system;
+  Automaton *system;
   const Alphabet *alphabet;
   const IrModel *model;
   uint32_t depth;
@@ -50,8 +50,8 @@ typedef struct {
 static const Outcome unknown = {NO_LOCATION, false, false};
 
 static Tick duration_of(const Extraction *e, uint32_t location) {
-  uint32_t clock = system_part_clock(e->system, location, 0, EXPR_DWELL);
-  return system_clocks(e->system, location).limit[clock];
+  uint32_t clock = automaton_part_clock(e->system, location, 0, EXPR_DWELL);
+  return automaton_clocks(e->system, location).limit[clock];
 }
 
 static bool *admission(Extraction *e, uint32_t location) {
@@ -62,19 +62,21 @@ static bool *admission(Extraction *e, uint32_t location) {
 // At a `dwell` of 0, keeping a deadline is the same as setting an equal one.
 static Outcome make_outcome(const Extraction *e, Meeting at, uint32_t target, bool keeps) {
   Tick duration = duration_of(e, at.location);
-  if (!at.dwell) keeps = system_part_clock(e->system, at.location, 0, EXPR_DWELL) && duration_of(e, target) == duration;
-  if (at.action == ACTION_DELIVER) return (Outcome){target, keeps && system_settle(e->system, target) == target, false};
+  if (!at.dwell)
+    keeps = automaton_part_clock(e->system, at.location, 0, EXPR_DWELL) && duration_of(e, target) == duration;
+  if (at.action == ACTION_DELIVER)
+    return (Outcome){target, keeps && automaton_settle(e->system, target) == target, false};
   return (Outcome){target, false, keeps && duration > 0};
 }
 
 static Outcome try_bag(Extraction *e, Meeting at, const uint32_t *bag, uint32_t size, const Move **made) {
   Tick values[3] = {0}, bounds[3 * 3];
-  values[system_part_clock(e->system, at.location, 0, EXPR_DWELL)] = at.dwell;
-  values[system_part_clock(e->system, at.location, 0, EXPR_ELAPSED)] = at.elapsed;
+  values[automaton_part_clock(e->system, at.location, 0, EXPR_DWELL)] = at.dwell;
+  values[automaton_part_clock(e->system, at.location, 0, EXPR_ELAPSED)] = at.elapsed;
   values[0] = 0;
-  Zone zone = {bounds, system_clocks(e->system, at.location).size};
+  Zone zone = {bounds, automaton_clocks(e->system, at.location).size};
   zone_point(zone, values);
-  if (!system_moves(e->system, at.location, zone, (Action){at.action, bag, size}, &e->moves)) return unknown;
+  if (!automaton_moves(e->system, at.location, zone, (Action){at.action, bag, size}, &e->moves)) return unknown;
   const Move *move = e->moves.list.items;
   if (move->kind != MOVE_MADE) return unknown;
   bool *admitted = admission(e, move->target);
@@ -82,12 +84,13 @@ static Outcome try_bag(Extraction *e, Meeting at, const uint32_t *bag, uint32_t 
   e->spare -= !*admitted;
   *admitted = true;
   if (made) *made = move;
-  return make_outcome(e, at, move->target, move->from[system_part_clock(e->system, move->target, 0, EXPR_DWELL)] != 0);
+  return make_outcome(e, at, move->target,
+                      move->from[automaton_part_clock(e->system, move->target, 0, EXPR_DWELL)] != 0);
 }
 
 // After the phase, or else after the first variable that is an enum.
 static const char *name_of(const Extraction *e, uint32_t location) {
-  const Simulation *sim = system_load(e->system, system_state(e->system, location), 0);
+  const Simulation *sim = automaton_load(e->system, automaton_state(e->system, location), 0);
   for (VarCursor at = {0}; describe_next_var(e->system, 0, &at);)
     if (at.var->type->kind == TYPE_ENUM)
       return at.var->type->members[component_var(sim_component(sim, at.node), at.var)->i];
@@ -189,9 +192,9 @@ static void add_move(Extraction *e, uint32_t state, Meeting at, Tick dwell, Tick
 static void add_moves(Extraction *e, uint32_t state, uint32_t location) {
   Tick end = duration_of(e, location);
   if (!end) end = 1;
-  for (Tick elapsed = 0; elapsed < end; elapsed = system_next_cut(e->system, location, 0, EXPR_ELAPSED, elapsed)) {
+  for (Tick elapsed = 0; elapsed < end; elapsed = automaton_next_cut(e->system, location, 0, EXPR_ELAPSED, elapsed)) {
     for (Tick dwell = 0, below = 0; below < end; dwell = below) {
-      below = system_next_cut(e->system, location, 0, EXPR_DWELL, dwell);
+      below = automaton_next_cut(e->system, location, 0, EXPR_DWELL, dwell);
       // Past 0, keeping the deadline shows as such.
       Meeting at = {location, ACTION_DELIVER, dwell ? dwell : below > 1 && end > 1, elapsed};
       for (uint32_t symbol = 0; symbol < e->alphabet->symbols.count; symbol++) {
@@ -210,9 +213,9 @@ static void add_deadline(Extraction *e, uint32_t index, Outcome origin) {
   const Move *made = NULL;
   Outcome outcome = try_bag(e, at, NULL, 0, &made);
   if (outcome.location == NO_LOCATION) return;
-  Label label = system_label(e->system, made->label);
+  Label label = automaton_label(e->system, made->label);
   for (uint32_t i = 0; i < label.output_count[0]; i++) {
-    Output output = system_output(e->system, label.outputs[0][i]);
+    Output output = automaton_output(e->system, label.outputs[0][i]);
     uint32_t event = machine_event(e->machine, output.port->index, output.index, output.value);
     vec_push(&e->machine->states.items[index].outputs, event);
   }
@@ -245,7 +248,7 @@ static void fill(Extraction *e, uint32_t index) {
     fill_partial(e, index, origin);
     return;
   }
-  uint32_t location = origin.outcome.location, settled = system_settle(e->system, location);
+  uint32_t location = origin.outcome.location, settled = automaton_settle(e->system, location);
   if (!origin.outcome.spent) add_moves(e, index, location);
   if (settled == location || origin.outcome.spent || !duration_of(e, location)) {
     add_deadline(e, index, origin.outcome);
@@ -259,7 +262,7 @@ static void fill(Extraction *e, uint32_t index) {
 
 // The first events are the symbols, in their order.
 static void add_ports(Extraction *e) {
-  const Network *network = system_network(e->system, 0);
+  const Network *network = automaton_network(e->system, 0);
   for (uint32_t i = 0; i < e->model->port_count; i++) {
     const IrPort *port = e->model->ports[i];
     machine_port(e->machine,
@@ -280,30 +283,30 @@ static void admit_locations(Extraction *e, const Search *search) {
   for (size_t i = 0; i < search->visits.count; i++) {
     uint32_t location = search->visits.items[i].location;
     *admission(e, location) = true;
-    plain &= !system_part_clock(e->system, location, 0, EXPR_ELAPSED);
+    plain &= !automaton_part_clock(e->system, location, 0, EXPR_ELAPSED);
   }
   e->spare = plain ? SPARE_LOCATIONS + e->admitted.count : 0;
 }
 
 void machine_extract(Machine *machine, const Search *search, uint32_t depth) {
-  System *system = search->system;
-  const Network *network = system_network(system, 0);
-  Extraction e = {machine, system, system_alphabet(system), network_model(network, ROOT_NODE), 1, .folds = true};
+  Automaton *system = search->system;
+  const Network *network = automaton_network(system, 0);
+  Extraction e = {machine, system, automaton_alphabet(system), network_model(network, ROOT_NODE), 1, .folds = true};
   for (size_t endings = e.alphabet->symbols.count; e.depth < depth && endings <= MOST_ENDINGS; e.depth++)
     endings *= e.alphabet->symbols.count;
   Diag ignored = {0};
-  Diag *diag = system_report_to(system, &ignored);
+  Diag *diag = automaton_report_to(system, &ignored);
   machine->name = e.model->name;
   machine->clock = network->program->clock;
   add_ports(&e);
   admit_locations(&e, search);
   const Tick *values;
-  uint32_t initial = system_initial(system, &values);
-  machine->head_start = values[system_part_clock(system, initial, 0, EXPR_DWELL)];
-  if (!machine->head_start) machine->head_start = values[system_part_clock(system, initial, 0, EXPR_ELAPSED)];
+  uint32_t initial = automaton_initial(system, &values);
+  machine->head_start = values[automaton_part_clock(system, initial, 0, EXPR_DWELL)];
+  if (!machine->head_start) machine->head_start = values[automaton_part_clock(system, initial, 0, EXPR_ELAPSED)];
   machine->initial = state_of(&e, (Outcome){.location = initial});
   for (uint32_t i = 0; i < e.origins.count; i++) fill(&e, i);
-  system_report_to(system, diag);
+  automaton_report_to(system, diag);
   diag_free(&ignored);
   vec_free(&e.admitted);
   vec_free(&e.origins);

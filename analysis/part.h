@@ -1,6 +1,6 @@
-// One atomic component within a System: puts a stored state into it, and reads back what a step has made of it. Every
-// step runs at time 0, with the component's past at negative times. A Part borrows its component and its Usage, and
-// owns its tables until part_free.
+// One atomic component within an Automaton: puts a stored state into it, and reads back what a step has made of it.
+// Every step runs at time 0, with the component's past at negative times. A Part borrows its component and its Usage,
+// and owns its tables until part_free.
 //
 // A *driven* part, which input can reach, has clocks of its own. All other parts move only when one of them is due, so
 // they share one clock, and their distances from it are plain numbers.

@@ -10,7 +10,7 @@
 enum { ZONES_PER_STATE = 8, SPARE_ZONES = 1000000, PROGRESS_EVERY = 256 };
 
 bool search_moves(Searcher *s, Zone zone, Action action, Moves *moves) {
-  if (system_moves(s->system, s->search->visits.items[s->current].location, zone, action, moves)) return true;
+  if (automaton_moves(s->system, s->search->visits.items[s->current].location, zone, action, moves)) return true;
   s->end = SEARCH_REFUSED;
   return false;
 }
@@ -40,8 +40,8 @@ static bool take_inputs(Searcher *s, Zone zone, Door door) {
 
 static bool take_step(Searcher *s, Zone zone) {
   uint32_t location = s->search->visits.items[s->current].location;
-  bool may =
-      store_may_be_due(system_clocks(s->system, location), zone) || system_settle(s->system, location) == NO_LOCATION;
+  bool may = store_may_be_due(automaton_clocks(s->system, location), zone) ||
+             automaton_settle(s->system, location) == NO_LOCATION;
   return !may || take(s, zone, (Action){.kind = ACTION_STEP}, DOOR_SHUT);
 }
 
@@ -79,8 +79,8 @@ static bool follow(Searcher *s) {
 
 static void start(Searcher *s) {
   const Tick *values;
-  uint32_t location = system_initial(s->system, &values), settled = system_settle(s->system, location);
-  Zone zone = {NULL, system_clocks(s->system, location).size};
+  uint32_t location = automaton_initial(s->system, &values), settled = automaton_settle(s->system, location);
+  Zone zone = {NULL, automaton_clocks(s->system, location).size};
   zone.bounds = arena_alloc(&s->search->zones, zone_cells(zone.size), sizeof(Tick));
   zone_point(zone, values);
   Visit visit = {.location = location, .parent = NO_VISIT, .wait = settled == location ? 0 : NO_WAIT};
@@ -101,20 +101,20 @@ static size_t memory_allowed(void) {
 
 static size_t memory_used(const Searcher *s) {
   return s->bytes + s->search->visits.count * sizeof(Visit) + s->edges.keys.count * 3 * sizeof(Interned) +
-         system_bytes(s->system);
+         automaton_bytes(s->system);
 }
 
 static void refuse(Searcher *s, const char *limit, bool raisable) {
   uint32_t part = 0, side = 0;
   size_t values = 0;
-  const IrVar *var = s->search->reached.count > 1 ? system_busiest(s->system, &part, &values) : NULL;
+  const IrVar *var = s->search->reached.count > 1 ? automaton_busiest(s->system, &part, &values) : NULL;
   Buffer name = {0};
   if (var) describe_var(&name, s->system, part, var);
   diag_error(s->diag, var ? var->span : NO_SPAN, "the search has passed %s, so there is no answer", limit);
   if (var) {
-    uint32_t node = system_part_node(s->system, part, &side);
+    uint32_t node = automaton_part_node(s->system, part, &side);
     diag_note(s->diag, NO_SPAN, "`%s` has taken the most values, %zu at least", buffer_text(&name), values);
-    finite_note_growth(network_model(system_network(s->system, side), node), var, s->diag);
+    finite_note_growth(network_model(automaton_network(s->system, side), node), var, s->diag);
   }
   diag_hint(s->diag, "if a variable grows without end, the model is not finite: bound it. Otherwise %s",
             raisable ? "raise `--max-states`" : "make the model smaller");
@@ -153,8 +153,8 @@ static void free_searcher(Searcher *s) {
   moves_free(&s->moves);
 }
 
-SearchEnd search_run(Search *search, System *system, const SearchOptions *options, Diag *diag) {
-  Searcher s = {search, system, system_alphabet(system), options, diag, .joins = system_input_joins(system)};
+SearchEnd search_run(Search *search, Automaton *system, const SearchOptions *options, Diag *diag) {
+  Searcher s = {search, system, automaton_alphabet(system), options, diag, .joins = automaton_input_joins(system)};
   size_t memory = memory_allowed();
   search->system = system;
   start(&s);

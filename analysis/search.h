@@ -1,12 +1,12 @@
-// The breadth-first search of a System's zones under every input segment. A zeroed Search is empty. It borrows its
-// System, and owns the rest until search_free.
+// The breadth-first search of an Automaton's zones under every input segment. A zeroed Search is empty. It borrows its
+// Automaton, and owns the rest until search_free.
 //
 // Input comes only in the first step of an instant, so the search tells three moments apart: before anything has
 // happened in an instant, while more values can still join its bag, and when only the coordinator's steps remain.
 #ifndef ANALYSIS_SEARCH_H
 #define ANALYSIS_SEARCH_H
 
-#include "analysis/system.h"
+#include "analysis/automaton.h"
 
 enum { SEARCH_DEFAULT_MAX_STATES = 5000000, SEARCH_MAX_BAG = 64 };
 
@@ -56,7 +56,7 @@ typedef enum {
 } SearchEnd;
 
 struct Search {
-  System *system;
+  Automaton *system;
   VEC(Visit) visits;
   size_t followed;       // how many of them have been
   VEC(uint32_t) reached; // the first visit of each reachable state, in the order found
@@ -68,22 +68,22 @@ struct Search {
   Arena zones;
 };
 
-SearchEnd search_run(Search *search, System *system, const SearchOptions *options, Diag *diag);
+SearchEnd search_run(Search *search, Automaton *system, const SearchOptions *options, Diag *diag);
 void search_free(Search *search);
 
 // Turns the clock values with which a move has `arrived` into the zone of a visit to `location`, which is the same one
 // or what it settles into. False if there is none.
-bool search_wait(const System *system, uint32_t arrived, uint32_t location, int wait, Zone zone);
+bool search_wait(const Automaton *system, uint32_t arrived, uint32_t location, int wait, Zone zone);
 // Keeps the values at which nothing is due.
 bool search_settle(Clocks clocks, Zone zone);
 
 static inline Zone search_zone(const Search *search, uint32_t visit) {
   const Visit *one = &search->visits.items[visit];
-  return (Zone){one->bounds, system_clocks(search->system, one->location).size};
+  return (Zone){one->bounds, automaton_clocks(search->system, one->location).size};
 }
 
 static inline uint32_t search_state(const Search *search, uint32_t visit) {
-  return system_state(search->system, search->visits.items[visit].location);
+  return automaton_state(search->system, search->visits.items[visit].location);
 }
 
 #endif

@@ -19,7 +19,7 @@ typedef struct {
 
 typedef struct {
   Search *search;
-  System *system;
+  Automaton *system;
   const Alphabet *alphabet;
   const SearchOptions *options;
   Diag *diag;

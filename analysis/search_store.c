@@ -14,10 +14,10 @@ bool search_settle(Clocks clocks, Zone zone) {
   return true;
 }
 
-bool search_wait(const System *system, uint32_t arrived, uint32_t location, int wait, Zone zone) {
-  Clocks clocks = system_clocks(system, location);
+bool search_wait(const Automaton *system, uint32_t arrived, uint32_t location, int wait, Zone zone) {
+  Clocks clocks = automaton_clocks(system, location);
   // A model that stops loses its deadlines, but only after those that are due have been met.
-  if (arrived != location && !search_settle(system_clocks(system, arrived), zone)) return false;
+  if (arrived != location && !search_settle(automaton_clocks(system, arrived), zone)) return false;
   if (wait != NO_WAIT) {
     zone_up(zone, wait);
     if (!clocks_bound(clocks, zone)) return false;
@@ -28,7 +28,7 @@ bool search_wait(const System *system, uint32_t arrived, uint32_t location, int 
 
 static uint32_t append(Searcher *s, Visit visit) {
   Search *search = s->search;
-  uint32_t index = (uint32_t)search->visits.count, state = system_state(s->system, visit.location);
+  uint32_t index = (uint32_t)search->visits.count, state = automaton_state(s->system, visit.location);
   vec_push(&search->visits, visit);
   while (s->seen.count <= state) vec_push(&s->seen, false);
   if (!s->seen.items[state]) vec_push(&search->reached, index);
@@ -60,7 +60,7 @@ static bool allows_more(const Visit *outer, const Visit *inner, bool joins_step)
 
 static void store_covering(Searcher *s, Visit visit, Zone zone) {
   Visit *visits = s->search->visits.items;
-  bool joins_step = s->joins && store_may_be_due(system_clocks(s->system, visit.location), zone);
+  bool joins_step = s->joins && store_may_be_due(automaton_clocks(s->system, visit.location), zone);
   while (s->heads.count <= visit.location) vec_push(&s->heads, NO_VISIT);
   uint32_t *head = &s->heads.items[visit.location];
   for (uint32_t at = *head; at != NO_VISIT; at = visits[at].next)
@@ -110,10 +110,10 @@ static bool can_settle(Clocks clocks, Zone zone) {
 }
 
 static void store_arrival(Searcher *s, Visit visit, Zone zone) {
-  Clocks clocks = system_clocks(s->system, visit.location);
-  uint32_t settled = system_settle(s->system, visit.location);
+  Clocks clocks = automaton_clocks(s->system, visit.location);
+  uint32_t settled = automaton_settle(s->system, visit.location);
   bool due = store_may_be_due(clocks, zone), open = is_ajar(s->alphabet, (Door){visit.rank, visit.barred});
-  s->search->uneven |= settled == NO_LOCATION && !system_lead(s->system, visit.location);
+  s->search->uneven |= settled == NO_LOCATION && !automaton_lead(s->system, visit.location);
   Visit fresh = visit;
   fresh.moment = MOMENT_FRESH;
   fresh.location = settled;
@@ -122,7 +122,7 @@ static void store_arrival(Searcher *s, Visit visit, Zone zone) {
   // Where any input can still come, the rest of this instant is as good as a new one.
   fresh.wait = !open || visit.rank || visit.barred || settled != visit.location || (s->joins && due);
   if (settled != NO_LOCATION && (!fresh.wait || can_settle(clocks, zone))) {
-    s->search->uneven |= system_lead(s->system, visit.location) != 0;
+    s->search->uneven |= automaton_lead(s->system, visit.location) != 0;
     store_visit(s, fresh, visit.location, zone);
   }
   visit.moment = open ? MOMENT_OPEN : MOMENT_CLOSED;
@@ -144,11 +144,11 @@ bool store_move(Searcher *s, const Move *move, ActionKind action, Door door) {
   }
   uint32_t location = s->search->visits.items[s->current].location;
   if (move->still && move->target == location && is_identity(move)) return true;
-  if (!move->still && system_side_count(s->system) == 1) {
-    Edge edge = {system_state(s->system, location), move->label, system_state(s->system, move->target)};
+  if (!move->still && automaton_side_count(s->system) == 1) {
+    Edge edge = {automaton_state(s->system, location), move->label, automaton_state(s->system, move->target)};
     intern(&s->edges, &edge, sizeof edge);
   }
-  Zone zone = {NULL, system_clocks(s->system, move->target).size};
+  Zone zone = {NULL, automaton_clocks(s->system, move->target).size};
   s->arrival.count = 0;
   vec_reserve(&s->arrival, zone_cells(zone.size));
   zone.bounds = s->arrival.items;

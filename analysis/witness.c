@@ -16,7 +16,7 @@ typedef struct {
 
 typedef struct {
   const Search *search;
-  System *system;
+  Automaton *system;
   VEC(Hop) hops;
   Moves openings, moves;
   Arena arena;
@@ -45,7 +45,7 @@ static bool leads_there(Path *path, const Hop *hop, const Move *move) {
   if (hop->to == NO_VISIT) return move->kind == path->search->mishap.kind;
   const Visit *to = &path->search->visits.items[hop->to];
   if (move->kind != MOVE_MADE) return false;
-  if (to->location != (to->wait == 1 ? system_settle(path->system, move->target) : move->target)) return false;
+  if (to->location != (to->wait == 1 ? automaton_settle(path->system, move->target) : move->target)) return false;
   Zone wanted = search_zone(path->search, hop->to), zone = scratch_zone(path, wanted.size);
   zone_map(zone, move->guard, move->from);
   return search_wait(path->system, move->target, to->location, to->wait, zone) && zone_includes(zone, wanted) &&
@@ -53,7 +53,7 @@ static bool leads_there(Path *path, const Hop *hop, const Move *move) {
 }
 
 static bool find_move_in(Path *path, Hop *hop, Zone zone, Action action) {
-  if (!system_moves(path->system, path->search->visits.items[hop->from].location, zone, action, &path->moves))
+  if (!automaton_moves(path->system, path->search->visits.items[hop->from].location, zone, action, &path->moves))
     return false;
   for (size_t i = 0; i < path->moves.list.count; i++) {
     const Move *move = &path->moves.list.items[i];
@@ -71,13 +71,14 @@ static bool find_move_in(Path *path, Hop *hop, Zone zone, Action action) {
 // As the search did, it first tells apart the values at which input joins a step.
 static bool find_move(Path *path, Hop *hop) {
   const Visit *from = &path->search->visits.items[hop->from];
-  Label label = hop->label == ANY_LABEL ? (Label){0} : system_label(path->system, hop->label);
+  Label label = hop->label == ANY_LABEL ? (Label){0} : automaton_label(path->system, hop->label);
   Action action = {hop->action, label.inputs, label.input_count};
   Zone zone = search_zone(path->search, hop->from);
-  if (from->moment != MOMENT_FRESH || !system_input_joins(path->system) ||
+  if (from->moment != MOMENT_FRESH || !automaton_input_joins(path->system) ||
       (action.kind == ACTION_OPEN && !action.count))
     return find_move_in(path, hop, zone, action);
-  if (!system_moves(path->system, from->location, zone, (Action){.kind = ACTION_OPEN}, &path->openings)) return false;
+  if (!automaton_moves(path->system, from->location, zone, (Action){.kind = ACTION_OPEN}, &path->openings))
+    return false;
   for (size_t i = 0; i < path->openings.list.count; i++) {
     const Move *opening = &path->openings.list.items[i];
     if ((opening->kind == MOVE_IDLE) != (action.kind == ACTION_OPEN) && find_move_in(path, hop, opening->guard, action))
@@ -95,7 +96,8 @@ static bool narrow_guards(Path *path) {
     Zone onward = scratch_zone(path, hop[1].guard.size);
     zone_copy(onward, hop[1].guard);
     if (to->wait != NO_WAIT && !zone_down(onward, to->wait)) return false;
-    if (to->location != hop->arrived && !search_settle(system_clocks(path->system, hop->arrived), onward)) return false;
+    if (to->location != hop->arrived && !search_settle(automaton_clocks(path->system, hop->arrived), onward))
+      return false;
     if (!zone_unmap(hop->guard, onward, hop->map)) return false;
   }
   return true;
@@ -105,11 +107,11 @@ static bool narrow_guards(Path *path) {
 static Tick coarsest_grid(const Path *path) {
   Tick least = TICK_NEVER, grid = 1;
   for (size_t i = 0; i < path->hops.count; i++) {
-    Clocks clocks = system_clocks(path->system, path->search->visits.items[path->hops.items[i].from].location);
+    Clocks clocks = automaton_clocks(path->system, path->search->visits.items[path->hops.items[i].from].location);
     for (uint32_t k = 1; k < clocks.size; k++)
       if (clocks.largest[k] > 1 && clocks.largest[k] < least) least = clocks.largest[k];
   }
-  if (least == TICK_NEVER) clock_ticks(&system_network(path->system, 0)->program->clock, 1, &least);
+  if (least == TICK_NEVER) clock_ticks(&automaton_network(path->system, 0)->program->clock, 1, &least);
   while (grid <= least / 10) grid *= 10;
   return grid;
 }
@@ -124,7 +126,7 @@ static Tick first_round_time(Tick now, Tick least, Tick most, Tick grid) {
 
 static bool choose_times(Path *path, Way *way) {
   const Tick *values;
-  system_initial(path->system, &values);
+  automaton_initial(path->system, &values);
   Tick now = 0, grid = coarsest_grid(path);
   for (size_t i = 0; i < path->hops.count; i++) {
     const Hop *hop = &path->hops.items[i];

@@ -31,10 +31,10 @@ static inline Tick way_end(const Way *way) {
 }
 
 // As a file for `--input`.
-void way_write_input(const Way *way, const System *system, Buffer *out);
+void way_write_input(const Way *way, const Automaton *system, Buffer *out);
 // A line for each step, with what it changes on that side. The middle of a very long way is left out.
-void way_describe(const Way *way, System *system, uint32_t side, Buffer *out);
+void way_describe(const Way *way, Automaton *system, uint32_t side, Buffer *out);
 // Simulates a side on the way's input up to its end. False if the run fails, which it has then reported.
-bool way_replay(const Way *way, const System *system, uint32_t side, Diag *diag);
+bool way_replay(const Way *way, const Automaton *system, uint32_t side, Diag *diag);
 
 #endif

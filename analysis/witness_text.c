@@ -6,12 +6,12 @@
 
 enum { SHOWN_AT_EACH_END = 100, WIDEST_COLUMN = 40 };
 
-void way_write_input(const Way *way, const System *system, Buffer *out) {
+void way_write_input(const Way *way, const Automaton *system, Buffer *out) {
   buffer_add_text(out, "time,port,value\n");
   for (size_t i = 0; i < way->steps.count; i++) {
-    Label label = system_label(system, way->steps.items[i].label);
+    Label label = automaton_label(system, way->steps.items[i].label);
     for (uint32_t k = 0; k < label.input_count; k++) {
-      const Symbol *symbol = &system_alphabet(system)->symbols.items[label.inputs[k]];
+      const Symbol *symbol = &automaton_alphabet(system)->symbols.items[label.inputs[k]];
       describe_time(out, system, way->steps.items[i].time);
       buffer_add_char(out, ',');
       alphabet_port_name(out, symbol->port, symbol->index);
@@ -25,8 +25,8 @@ void way_write_input(const Way *way, const System *system, Buffer *out) {
 // ---- Words
 
 // Each variable's `name=value`, with a NUL after it.
-static void list_vars(Buffer *out, System *system, uint32_t state, uint32_t side) {
-  const Simulation *sim = system_load(system, state, side);
+static void list_vars(Buffer *out, Automaton *system, uint32_t state, uint32_t side) {
+  const Simulation *sim = automaton_load(system, state, side);
   out->length = 0;
   for (VarCursor at = {0}; describe_next_var(system, side, &at);) {
     describe_var(out, system, at.part, at.var);
@@ -36,7 +36,7 @@ static void list_vars(Buffer *out, System *system, uint32_t state, uint32_t side
   }
 }
 
-static void describe_changes(Buffer *out, System *system, uint32_t from, uint32_t to, uint32_t side) {
+static void describe_changes(Buffer *out, Automaton *system, uint32_t from, uint32_t to, uint32_t side) {
   Buffer before = {0}, after = {0};
   list_vars(&before, system, from, side);
   list_vars(&after, system, to, side);
@@ -54,13 +54,13 @@ static int widen(int width, const Buffer *cell) {
   return cell->length > (size_t)width && cell->length <= WIDEST_COLUMN ? (int)cell->length : width;
 }
 
-static void fill_cells(Buffer *time, Buffer *what, const System *system, const WayStep *step, uint32_t side) {
+static void fill_cells(Buffer *time, Buffer *what, const Automaton *system, const WayStep *step, uint32_t side) {
   time->length = what->length = 0;
   describe_time(time, system, step->time);
   describe_side_label(what, system, step->label, side);
 }
 
-void way_describe(const Way *way, System *system, uint32_t side, Buffer *out) {
+void way_describe(const Way *way, Automaton *system, uint32_t side, Buffer *out) {
   Buffer time = {0}, what = {0};
   int time_width = 1, what_width = (int)strlen("start");
   for (size_t i = 0; i < way->steps.count; i++) {
@@ -95,7 +95,7 @@ void way_describe(const Way *way, System *system, uint32_t side, Buffer *out) {
 typedef struct {
   Feed feed;
   const Way *way;
-  const System *system;
+  const Automaton *system;
   size_t next;
 } Replay;
 
@@ -104,9 +104,9 @@ static bool send_inputs(Feed *feed, Simulation *sim) {
   const WayStep *steps = replay->way->steps.items;
   size_t count = replay->way->steps.count;
   for (; replay->next < count && steps[replay->next].time <= sim->vm.now; replay->next++) {
-    Label label = system_label(replay->system, steps[replay->next].label);
+    Label label = automaton_label(replay->system, steps[replay->next].label);
     for (uint32_t i = 0; i < label.input_count; i++) {
-      const Symbol *symbol = &system_alphabet(replay->system)->symbols.items[label.inputs[i]];
+      const Symbol *symbol = &automaton_alphabet(replay->system)->symbols.items[label.inputs[i]];
       Slot value;
       const IrPort *port = alphabet_translate(symbol, network_model(sim->network, ROOT_NODE), &value);
       if (!sim_input(sim, port, symbol->index, &value)) return false;
@@ -116,11 +116,11 @@ static bool send_inputs(Feed *feed, Simulation *sim) {
   return true;
 }
 
-bool way_replay(const Way *way, const System *system, uint32_t side, Diag *diag) {
+bool way_replay(const Way *way, const Automaton *system, uint32_t side, Diag *diag) {
   SimOptions options = {.until = way_end(way), .max_instant = SIM_DEFAULT_MAX_INSTANT};
   if (way->steps.count > options.max_instant) options.max_instant = way->steps.count;
   Replay replay = {{0, send_inputs, NULL}, way, system, 0};
-  Simulation *sim = sim_new(system_network(system, side), &options, diag);
+  Simulation *sim = sim_new(automaton_network(system, side), &options, diag);
   sim->vm.prints = NULL;
   sim->feed = &replay.feed;
   bool ran = sim_start(sim) && sim_run(sim) != ENDED_FAILED;

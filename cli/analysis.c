@@ -8,10 +8,10 @@ const Option option_max_states = {"--max-states", "N", "give up past N states (d
 const Option option_witness = {"--witness", "FILE", "write the input that shows the answer, for --input", 0};
 
 ExitCode analysis_open(Analysis *analysis, Loaded *loaded, uint32_t count, Diag *diag) {
-  Subject subjects[SYSTEM_MAX_SIDES] = {0};
+  Subject subjects[AUTOMATON_MAX_SIDES] = {0};
   for (uint32_t i = 0; i < count; i++) subjects[i] = (Subject){loaded[i].program, loaded[i].network};
   bool failed = false;
-  analysis->system = system_new(subjects, count, &failed, diag);
+  analysis->system = automaton_new(subjects, count, &failed, diag);
   return analysis->system ? EXIT_DONE : failed ? EXIT_FAILED : EXIT_REFUSED;
 }
 
@@ -58,7 +58,7 @@ void analysis_note_bags(const Search *search, Buffer *out) {
 
 // Lets a run along the way fail, so that the error reads as it does in a simulation.
 static ExitCode report_failure(Analysis *analysis, const Way *way, const Arguments *args, Diag *diag) {
-  uint32_t side = 0, sides = system_side_count(analysis->system);
+  uint32_t side = 0, sides = automaton_side_count(analysis->system);
   while (side < sides && way_replay(way, analysis->system, side, diag)) side++;
   if (side == sides) {
     diag_error(diag, NO_SPAN, "a run of the model can fail");
@@ -98,12 +98,12 @@ ExitCode analysis_illegitimate(Analysis *analysis, const Arguments *args, Diag *
   return EXIT_FAILED;
 }
 
-static bool reads_only_state(const System *system, const Probe *probe, Span text, Diag *diag) {
+static bool reads_only_state(const Automaton *system, const Probe *probe, Span text, Diag *diag) {
   for (uint32_t i = 0; i < probe->source_count; i++) {
     const ProbeSource *source = &probe->sources[i];
     if (source->kind == SOURCE_FIXED) continue;
-    const Node *node = &system_network(system, 0)->nodes.items[source->node];
-    if (source->kind == SOURCE_STATE && !system_is_timer(system, node->rank, source->var)) continue;
+    const Node *node = &automaton_network(system, 0)->nodes.items[source->node];
+    if (source->kind == SOURCE_STATE && !automaton_is_timer(system, node->rank, source->var)) continue;
     if (source->kind == SOURCE_STATE)
       diag_error(diag, text, "`%s` counts down to a deadline, so it is a clock and no part of a state",
                  source->var->name);
@@ -124,5 +124,5 @@ bool analysis_condition(const Analysis *analysis, Probes *probes, Span text, Dia
 
 void analysis_free(Analysis *analysis) {
   search_free(&analysis->search);
-  system_free(analysis->system);
+  automaton_free(analysis->system);
 }

@@ -9,7 +9,7 @@
 extern const Option option_max_states, option_witness;
 
 typedef struct {
-  System *system;
+  Automaton *system;
   Search search;
 } Analysis;
 
@@ -17,7 +17,7 @@ typedef struct {
 ExitCode analysis_check_outputs(const Loaded *loaded, const Arguments *args, Diag *diag);
 // Loads a model with all its clocks, and makes that check.
 ExitCode analysis_load(Loaded *loaded, const char *path, const Arguments *args, Diag *diag);
-// Makes the System of one model, or of two side by side.
+// Makes the Automaton of one model, or of two side by side.
 ExitCode analysis_open(Analysis *analysis, Loaded *loaded, uint32_t count, Diag *diag);
 // Searches it, with progress on a terminal, up to `--max-states`. A run-time error that can be reached is reported with
 // the way there, which `--witness` writes. EXIT_NO means that two models differ, as `search.mishap` tells.

@@ -23,31 +23,31 @@ static void write_pairing(const Search *search, Buffer *out) {
 }
 
 // What a side sends in the way's last instant.
-static Outputs last_outputs(const Way *way, const System *system, uint32_t side) {
+static Outputs last_outputs(const Way *way, const Automaton *system, uint32_t side) {
   Outputs outputs = {0};
   for (size_t i = 0; i < way->steps.count; i++) {
-    Label label = system_label(system, way->steps.items[i].label);
+    Label label = automaton_label(system, way->steps.items[i].label);
     for (uint32_t k = 0; way->steps.items[i].time == way_end(way) && k < label.output_count[side]; k++)
       vec_push(&outputs, label.outputs[side][k]);
   }
   return outputs;
 }
 
-static void write_difference(const Way *way, System *system, const Arguments *args, Buffer *out) {
+static void write_difference(const Way *way, Automaton *system, const Arguments *args, Buffer *out) {
   Outputs sent[] = {last_outputs(way, system, 0), last_outputs(way, system, 1)};
   size_t same = 0;
   while (same < sent[0].count && same < sent[1].count && sent[0].items[same] == sent[1].items[same]) same++;
   buffer_add_text(out, "equivalent: no\nat time ");
   describe_time(out, system, way_end(way));
   for (size_t i = 0; i < same; i++)
-    buffer_printf(out, "%s%s", i ? " " : ", after ", system_output(system, sent[0].items[i]).text);
-  for (uint32_t side = 0; side < SYSTEM_MAX_SIDES; side++) {
-    const char *what = same < sent[side].count ? system_output(system, sent[side].items[same]).text : "nothing";
+    buffer_printf(out, "%s%s", i ? " " : ", after ", automaton_output(system, sent[0].items[i]).text);
+  for (uint32_t side = 0; side < AUTOMATON_MAX_SIDES; side++) {
+    const char *what = same < sent[side].count ? automaton_output(system, sent[side].items[same]).text : "nothing";
     buffer_printf(out, "%s %s sends %s", side ? " and" : ",", args->operands.items[side], what);
     vec_free(&sent[side]);
   }
   buffer_add_char(out, '\n');
-  for (uint32_t side = 0; side < SYSTEM_MAX_SIDES; side++) {
+  for (uint32_t side = 0; side < AUTOMATON_MAX_SIDES; side++) {
     buffer_printf(out, "\n%s:\n", args->operands.items[side]);
     way_describe(way, system, side, out);
   }
@@ -122,20 +122,20 @@ static ExitCode build_side(Loaded *loaded, size_t side, const Arguments *args, D
 }
 
 static ExitCode equiv(const Arguments *args, Diag *diag) {
-  Loaded loaded[SYSTEM_MAX_SIDES] = {0};
+  Loaded loaded[AUTOMATON_MAX_SIDES] = {0};
   Analysis analysis = {0};
   ExitCode code = EXIT_DONE;
-  for (size_t i = 0; i < SYSTEM_MAX_SIDES && code == EXIT_DONE; i++) code = load_side(loaded, i, args, diag);
-  for (size_t i = 0; i < SYSTEM_MAX_SIDES && code == EXIT_DONE; i++) code = build_side(loaded, i, args, diag);
+  for (size_t i = 0; i < AUTOMATON_MAX_SIDES && code == EXIT_DONE; i++) code = load_side(loaded, i, args, diag);
+  for (size_t i = 0; i < AUTOMATON_MAX_SIDES && code == EXIT_DONE; i++) code = build_side(loaded, i, args, diag);
   if (code == EXIT_DONE && loaded[0].program->clock.exponent != loaded[1].program->clock.exponent) {
     diag_error(diag, NO_SPAN, "the two models count time in different ticks");
     diag_hint(diag, "give both the same with `--resolution`");
     code = EXIT_REFUSED;
   }
-  if (code == EXIT_DONE) code = analysis_open(&analysis, loaded, SYSTEM_MAX_SIDES, diag);
+  if (code == EXIT_DONE) code = analysis_open(&analysis, loaded, AUTOMATON_MAX_SIDES, diag);
   if (code == EXIT_DONE) code = compare(&analysis, args, diag);
   analysis_free(&analysis);
-  for (size_t i = 0; i < SYSTEM_MAX_SIDES; i++) load_free(&loaded[i]);
+  for (size_t i = 0; i < AUTOMATON_MAX_SIDES; i++) load_free(&loaded[i]);
   return code;
 }
 

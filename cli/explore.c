@@ -32,7 +32,7 @@ static bool add_conditions(Findings *findings, const Analysis *analysis, Probes 
 // The states are in the order of their distance from the start.
 static bool check_condition(Condition *condition, const Search *search, const Probes *probes, Diag *diag) {
   for (uint32_t i = 0; i < search->reached.count; i++) {
-    Simulation *sim = system_load(search->system, diagram_state(search, i), 0);
+    Simulation *sim = automaton_load(search->system, diagram_state(search, i), 0);
     if (!probe_any(probes->list.items + condition->first_probe, condition->probe_count, sim, &condition->can_hold))
       return false;
     if (condition->can_hold) return way_to_visit(&condition->way, search, search->reached.items[i], diag);

@@ -22,7 +22,7 @@ static void list_dead(const Findings *findings, Buffer *out) {
 }
 
 static void list_unreached(const Findings *findings, Buffer *out) {
-  const System *system = findings->search->system;
+  const Automaton *system = findings->search->system;
   if (findings->diagram.unreached.count) buffer_add_text(out, "\nphases that are never reached:\n");
   for (size_t i = 0; i < findings->diagram.unreached.count; i++) {
     PartPhase phase = findings->diagram.unreached.items[i];
@@ -78,7 +78,7 @@ void findings_dot(const Findings *findings, Buffer *out) {
   const Search *search = findings->search;
   const Diagram *diagram = &findings->diagram;
   Buffer text = {0};
-  dot_begin(out, network_model(system_network(search->system, 0), ROOT_NODE)->name);
+  dot_begin(out, network_model(automaton_network(search->system, 0), ROOT_NODE)->name);
   buffer_add_text(out, "  node [shape=box, style=\"rounded,filled\", fillcolor=\"" DOT_FILL "\"];\n");
   size_t dead = 0;
   for (uint32_t i = 0; i < search->reached.count; i++) {
@@ -94,7 +94,7 @@ void findings_dot(const Findings *findings, Buffer *out) {
     buffer_printf(out, "  s%u -> s%u [", edge.from, edge.to);
     describe_label(&text, search->system, edge.label);
     add_label(out, &text);
-    if (!system_label(search->system, edge.label).input_count)
+    if (!automaton_label(search->system, edge.label).input_count)
       buffer_add_text(out, ", style=dashed, color=\"" DOT_ACCENT "\", fontcolor=\"" DOT_ACCENT "\"");
     buffer_add_text(out, "];\n");
   }
@@ -105,7 +105,7 @@ void findings_dot(const Findings *findings, Buffer *out) {
 // ---- JSON
 
 typedef struct {
-  System *system;
+  Automaton *system;
   const Diagram *diagram;
   Buffer *out;
   Buffer text;
@@ -127,7 +127,7 @@ static void start_row(const Json *json, size_t index) { buffer_add_text(json->ou
 static void end_rows(const Json *json, size_t count) { buffer_add_text(json->out, count ? "\n  ]" : "]"); }
 
 static void add_state(Json *json, uint32_t state) {
-  const Simulation *sim = system_load(json->system, state, 0);
+  const Simulation *sim = automaton_load(json->system, state, 0);
   const char *separator = "";
   buffer_add_char(json->out, '{');
   for (VarCursor at = {0}; describe_next_var(json->system, 0, &at); separator = ", ") {
@@ -141,10 +141,10 @@ static void add_state(Json *json, uint32_t state) {
 }
 
 static void add_events(Json *json, uint32_t number) {
-  Label label = system_label(json->system, number);
+  Label label = automaton_label(json->system, number);
   buffer_add_text(json->out, "\"inputs\": [");
   for (uint32_t i = 0; i < label.input_count; i++)
-    add_item(json, i, system_alphabet(json->system)->symbols.items[label.inputs[i]].text);
+    add_item(json, i, automaton_alphabet(json->system)->symbols.items[label.inputs[i]].text);
   buffer_add_text(json->out, "], \"fired\": [");
   for (uint32_t i = 0; i < label.fired_count; i++) {
     describe_part(&json->text, json->system, label.fired[i]);
@@ -152,7 +152,7 @@ static void add_events(Json *json, uint32_t number) {
   }
   buffer_add_text(json->out, "], \"outputs\": [");
   for (uint32_t i = 0; i < label.output_count[0]; i++)
-    add_item(json, i, system_output(json->system, label.outputs[0][i]).text);
+    add_item(json, i, automaton_output(json->system, label.outputs[0][i]).text);
   buffer_add_char(json->out, ']');
 }
 

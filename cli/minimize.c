@@ -31,7 +31,7 @@ static ExitCode verify(Buffer *text, size_t *states, const Arguments *args, Diag
   ExitCode code = analysis_load(&loaded[0], args->operands.items[0], args, &quiet);
   for (size_t i = 1; i < COUNT_OF(loaded) && code == EXIT_DONE; i++)
     if (load_text(&loaded[i], text, &quiet) != EXIT_DONE) code = EXIT_NO;
-  if (code == EXIT_DONE) code = search_models(loaded, SYSTEM_MAX_SIDES, states, args, &quiet);
+  if (code == EXIT_DONE) code = search_models(loaded, AUTOMATON_MAX_SIDES, states, args, &quiet);
   if (code == EXIT_DONE) code = search_models(&loaded[2], 1, states, args, &quiet);
   if (code == EXIT_REFUSED) {
     diag_error(diag, NO_SPAN, "the check of the reduced form has passed `--max-states`, so there is no answer");
@@ -43,7 +43,7 @@ static ExitCode verify(Buffer *text, size_t *states, const Arguments *args, Diag
 }
 
 static ExitCode reduce(const Analysis *analysis, Buffer *text, size_t *states, const Arguments *args, Diag *diag) {
-  const IrModel *root = network_model(system_network(analysis->system, 0), ROOT_NODE);
+  const IrModel *root = network_model(automaton_network(analysis->system, 0), ROOT_NODE);
   ExitCode code = EXIT_NO;
   for (uint32_t depth = FIRST_DEPTH; depth <= LAST_DEPTH && code == EXIT_NO; depth++) {
     Machine machine = {0};

@@ -1,12 +1,13 @@
-// The moves of a System. A step depends on the clocks only through a few thresholds: each deadline, and each constant
-// that a clock is compared with. So the step is run once, at the latest values in the zone. It goes the same way for
-// all values that pass the same thresholds of the parts that it touched, and the rest of the zone is tried in turn.
-#include "analysis/system_core.h"
+// The moves of an Automaton. A step depends on the clocks only through a few thresholds: each deadline, and each
+// constant that a clock is compared with. So the step is run once, at the latest values in the zone. It goes the same
+// way for all values that pass the same thresholds of the parts that it touched, and the rest of the zone is tried in
+// turn.
+#include "analysis/automaton_core.h"
 #include "runtime/vm/value_text.h"
 
 // ---- Hearing what a step does
 
-static uint32_t find_output(System *system, PortRef port, const Slot *value) {
+static uint32_t find_output(Automaton *system, PortRef port, const Slot *value) {
   Buffer *text = &system->text;
   bool bare = port.port->type->kind == TYPE_NONE;
   text->length = 0;
@@ -21,7 +22,7 @@ static uint32_t find_output(System *system, PortRef port, const Slot *value) {
   return output;
 }
 
-static void entangle(System *system, uint32_t part) {
+static void entangle(Automaton *system, uint32_t part) {
   uint32_t group = system->alphabet.group_of[part];
   if (group != NO_GROUP) system->entangled |= group_bit(group);
 }
@@ -39,7 +40,7 @@ static bool hear_event(Observer *observer, Simulation *sim, PortRef port, const 
 
 static bool hear_transition(Observer *observer, Simulation *sim, Component *component, Transition kind) {
   Side *side = (Side *)observer;
-  System *system = side->system;
+  Automaton *system = side->system;
   uint32_t index = side->first_part + component->rank;
   Part *part = &system->parts[index];
   part->touched = true;
@@ -52,11 +53,11 @@ static bool hear_transition(Observer *observer, Simulation *sim, Component *comp
   return true;
 }
 
-void system_observe(Side *side) { side->observer = (Observer){.event = hear_event, .after = hear_transition}; }
+void automaton_observe(Side *side) { side->observer = (Observer){.event = hear_event, .after = hear_transition}; }
 
 // ---- Running it
 
-static void load_side(System *system, const Key *key, Side *side, int trial) {
+static void load_side(Automaton *system, const Key *key, Side *side, int trial) {
   for (uint32_t i = side->first_part; i < side->end_part; i++) {
     Part *part = &system->parts[i];
     Tick clock = system->values[part->driven ? clock_name(i, EXPR_DWELL) : SHARED_CLOCK];
@@ -69,7 +70,7 @@ static void load_side(System *system, const Key *key, Side *side, int trial) {
 }
 
 // Of two sides, the one that is behind in output, or else in steps, goes alone.
-static void choose_steppers(const System *system, const Key *key, Action action, bool *steps) {
+static void choose_steppers(const Automaton *system, const Key *key, Action action, bool *steps) {
   for (uint32_t i = 0; i < system->side_count; i++) {
     const Simulation *sim = system->sides[i].sim;
     bool may = action.kind == ACTION_STEP || (action.kind == ACTION_OPEN && !sim->network->inputs_first);
@@ -81,7 +82,7 @@ static void choose_steppers(const System *system, const Key *key, Action action,
     steps[key->lead < 0] = false;
 }
 
-static bool act(const System *system, const Side *side, Action action, bool steps) {
+static bool act(const Automaton *system, const Side *side, Action action, bool steps) {
   for (uint32_t i = 0; i < action.count; i++) {
     const Input *input = &side->inputs[action.bag[i]];
     if (!sim_input(side->sim, input->port, system->alphabet.symbols.items[action.bag[i]].index, &input->value))
@@ -90,7 +91,7 @@ static bool act(const System *system, const Side *side, Action action, bool step
   return steps ? sim_step(side->sim) : !action.count || sim_deliver(side->sim);
 }
 
-static MoveKind run(System *system, const Key *key, Action action, int trial, bool *steps) {
+static MoveKind run(Automaton *system, const Key *key, Action action, int trial, bool *steps) {
   system->fired.count = 0;
   system->entangled = 0;
   for (uint32_t i = 0; i < system->side_count; i++) load_side(system, key, &system->sides[i], trial);
@@ -107,7 +108,7 @@ static MoveKind run(System *system, const Key *key, Action action, int trial, bo
 }
 
 // The first part whose timer the step has touched, if any.
-static const Part *end_trials(System *system, int trial) {
+static const Part *end_trials(Automaton *system, int trial) {
   const Part *first = NULL;
   for (uint32_t i = system->part_count; i-- > 0;) {
     if (!system->parts[i].timer || !system->parts[i].touched) continue;
@@ -117,7 +118,7 @@ static const Part *end_trials(System *system, int trial) {
   return first;
 }
 
-static bool run_trials(System *system, const Key *key, Action action, bool *steps, MoveKind *kind) {
+static bool run_trials(Automaton *system, const Key *key, Action action, bool *steps, MoveKind *kind) {
   *kind = run(system, key, action, 0, steps);
   const Part *timed = *kind == MOVE_MADE ? end_trials(system, 0) : NULL;
   if (!timed) return true;
@@ -128,7 +129,7 @@ static bool run_trials(System *system, const Key *key, Action action, bool *step
 
 // ---- Reading the outcome
 
-static uint32_t find_label(System *system, Action action) {
+static uint32_t find_label(Automaton *system, Action action) {
   Words *words = &system->words;
   const Words *lists[] = {&(Words){(uint32_t *)action.bag, action.count, 0}, &system->fired, &system->sides[0].outputs,
                           &system->sides[1].outputs};
@@ -139,7 +140,7 @@ static uint32_t find_label(System *system, Action action) {
   return intern(&system->labels, words->items, words->count * sizeof(uint32_t));
 }
 
-Label system_label(const System *system, uint32_t label) {
+Label automaton_label(const Automaton *system, uint32_t label) {
   const uint32_t *words = (const uint32_t *)system->labels.keys.items[label].bytes;
   Label read = {words + 4, .input_count = words[0], .fired_count = words[1], .output_count = {words[2], words[3]}};
   read.fired = read.inputs + read.input_count;
@@ -149,7 +150,7 @@ Label system_label(const System *system, uint32_t label) {
 }
 
 // Sets the surplus of the new key. False if the sides have sent different things.
-static bool match_outputs(System *system, const Key *key) {
+static bool match_outputs(Automaton *system, const Key *key) {
   const Interned *surplus = &system->surpluses.keys.items[key->surplus];
   const Words *other = &system->sides[!key->ahead].outputs, *own = &system->sides[key->ahead].outputs;
   Words *ahead = &system->words;
@@ -167,7 +168,7 @@ static bool match_outputs(System *system, const Key *key) {
   return true;
 }
 
-static bool read_part(System *system, const Key *key, uint32_t index, bool *still) {
+static bool read_part(Automaton *system, const Key *key, uint32_t index, bool *still) {
   Part *part = &system->parts[index];
   const Local *before = part_local(part, key->locals[index]);
   bool restarted = false;
@@ -181,7 +182,7 @@ static bool read_part(System *system, const Key *key, uint32_t index, bool *stil
   return true;
 }
 
-static bool read_target(System *system, const Key *key, const bool *steps, Move *move) {
+static bool read_target(Automaton *system, const Key *key, const bool *steps, Move *move) {
   bool shared = false;
   for (size_t i = 0; i < system->fired.count; i++) shared |= !system->parts[system->fired.items[i]].driven;
   system->reset[SHARED_CLOCK] = shared;
@@ -196,18 +197,18 @@ static bool read_target(System *system, const Key *key, const bool *steps, Move 
     if (system->sides[i].sim->vm.stop) system->key->activity[i] = SIDE_STOPPING;
   int lead = system->side_count > 1 ? key->lead + steps[0] - steps[1] : 0;
   system->key->lead = (int8_t)((lead > 0) - (lead < 0));
-  move->target = system_locate(system);
+  move->target = automaton_locate(system);
   return true;
 }
 
 // ---- Dividing the zone
 
-static Zone piece_at(const System *system, size_t offset, uint32_t size) {
+static Zone piece_at(const Automaton *system, size_t offset, uint32_t size) {
   return (Zone){system->pieces.items + offset, size};
 }
 
 // Keeps the values with the clock at `least` or more, and leaves the others to be tried later.
-static void require(System *system, Zone guard, uint32_t name, Tick least) {
+static void require(Automaton *system, Zone guard, uint32_t name, Tick least) {
   uint32_t clock = system->places[name];
   if (!clock || zone_least(guard, clock) >= least) return;
   vec_reserve(&system->pieces, zone_cells(guard.size));
@@ -218,7 +219,7 @@ static void require(System *system, Zone guard, uint32_t name, Tick least) {
 }
 
 // After a fault it is not known which parts had a hand in it.
-static void require_thresholds(System *system, const Key *key, Zone guard, Action action, bool faulted) {
+static void require_thresholds(Automaton *system, const Key *key, Zone guard, Action action, bool faulted) {
   for (uint32_t i = 0; i < system->part_count; i++) {
     const Part *part = &system->parts[i];
     bool contends = faulted || (system->sides[part->side].chooses && action.kind != ACTION_DELIVER);
@@ -234,9 +235,9 @@ static void require_thresholds(System *system, const Key *key, Zone guard, Actio
 }
 
 // A clock that does not matter is at 1, so that a reset of it still shows.
-static void set_clocks(System *system, uint32_t location, Zone zone) {
-  Clocks clocks = system_clocks(system, location);
-  const Tick *names = system_clock_names(system, location);
+static void set_clocks(Automaton *system, uint32_t location, Zone zone) {
+  Clocks clocks = automaton_clocks(system, location);
+  const Tick *names = automaton_clock_names(system, location);
   for (uint32_t name = 0; name < clock_name(system->part_count, EXPR_DWELL); name++) {
     system->values[name] = name > SHARED_CLOCK;
     system->places[name] = 0;
@@ -249,23 +250,23 @@ static void set_clocks(System *system, uint32_t location, Zone zone) {
   }
 }
 
-static void add_map(const System *system, uint32_t target, Moves *moves) {
-  const Tick *names = system_clock_names(system, target);
-  for (uint32_t i = 0, size = system_clocks(system, target).size; i < size; i++)
+static void add_map(const Automaton *system, uint32_t target, Moves *moves) {
+  const Tick *names = automaton_clock_names(system, target);
+  for (uint32_t i = 0, size = automaton_clocks(system, target).size; i < size; i++)
     vec_push(&moves->maps, system->reset[names[i]] ? 0 : system->places[names[i]]);
 }
 
-static bool add_move(System *system, uint32_t location, Zone guard, Action action, Moves *moves) {
-  const Key *key = system_key(system, location);
+static bool add_move(Automaton *system, uint32_t location, Zone guard, Action action, Moves *moves) {
+  const Key *key = automaton_key(system, location);
   Move move = {.target = NO_LOCATION};
-  bool steps[SYSTEM_MAX_SIDES] = {0};
+  bool steps[AUTOMATON_MAX_SIDES] = {0};
   set_clocks(system, location, guard);
   if (!run_trials(system, key, action, steps, &move.kind)) return false;
   if (move.kind == MOVE_MADE || move.kind == MOVE_FAULTS)
     require_thresholds(system, key, guard, action, move.kind == MOVE_FAULTS);
   move.label = find_label(system, action);
   move.entangled = system->entangled;
-  memcpy(system->key, key, system_key_size(system));
+  memcpy(system->key, key, automaton_key_size(system));
   if (move.kind == MOVE_MADE && system->side_count > 1 && !match_outputs(system, key)) move.kind = MOVE_DIFFERS;
   if (move.kind == MOVE_MADE) {
     if (!read_target(system, key, steps, &move)) return false;
@@ -275,7 +276,7 @@ static bool add_move(System *system, uint32_t location, Zone guard, Action actio
   return true;
 }
 
-bool system_moves(System *system, uint32_t location, Zone zone, Action action, Moves *moves) {
+bool automaton_moves(Automaton *system, uint32_t location, Zone zone, Action action, Moves *moves) {
   size_t cells = zone_cells(zone.size);
   moves->list.count = moves->bounds.count = moves->maps.count = system->pieces.count = 0;
   vec_reserve(&system->pieces, cells);
@@ -292,7 +293,7 @@ bool system_moves(System *system, uint32_t location, Zone zone, Action action, M
     move->guard = (Zone){moves->bounds.items + i * cells, zone.size};
     if (move->kind != MOVE_MADE) continue;
     move->from = map;
-    map += system_clocks(system, move->target).size;
+    map += automaton_clocks(system, move->target).size;
   }
   return true;
 }

@@ -1,9 +1,9 @@
-// What the files of a System share. system_free releases all of it.
-#ifndef ANALYSIS_SYSTEM_CORE_H
-#define ANALYSIS_SYSTEM_CORE_H
+// What the files of an Automaton share. automaton_free releases all of it.
+#ifndef ANALYSIS_AUTOMATON_CORE_H
+#define ANALYSIS_AUTOMATON_CORE_H
 
+#include "analysis/automaton.h"
 #include "analysis/part.h"
-#include "analysis/system.h"
 
 typedef VEC(uint32_t) Words;
 
@@ -15,7 +15,7 @@ typedef enum { SIDE_RUNS, SIDE_STOPPING, SIDE_STOPPED } Activity;
 
 // A location's key is this, and then the local of each part.
 typedef struct {
-  uint8_t activity[SYSTEM_MAX_SIDES];
+  uint8_t activity[AUTOMATON_MAX_SIDES];
   int8_t lead;
   uint8_t ahead;    // the side that has sent the surplus
   uint32_t surplus; // the outputs of this instant that the other side has yet to match; 0 for none
@@ -34,7 +34,7 @@ typedef struct {
 
 typedef struct {
   Observer observer;
-  System *system;
+  Automaton *system;
   Simulation *sim;
   Usage *usages; // by model
   Input *inputs;
@@ -43,10 +43,10 @@ typedef struct {
   Words outputs;
 } Side;
 
-struct System {
+struct Automaton {
   Diag *diag;
   Diag faults; // what the simulations report is dropped, since its time is not the real one
-  Side sides[SYSTEM_MAX_SIDES];
+  Side sides[AUTOMATON_MAX_SIDES];
   uint32_t side_count, part_count;
   Part *parts;
   Alphabet alphabet;
@@ -68,18 +68,18 @@ struct System {
   Buffer text;
 };
 
-static inline size_t system_key_size(const System *system) {
+static inline size_t automaton_key_size(const Automaton *system) {
   return sizeof(Key) + system->part_count * sizeof(uint32_t);
 }
-static inline const Key *system_key(const System *system, uint32_t location) {
+static inline const Key *automaton_key(const Automaton *system, uint32_t location) {
   return (const Key *)system->keys.keys.items[location].bytes;
 }
 
 // The location of `system->key`.
-uint32_t system_locate(System *system);
+uint32_t automaton_locate(Automaton *system);
 // The name of each of the location's clocks.
-const Tick *system_clock_names(const System *system, uint32_t location);
+const Tick *automaton_clock_names(const Automaton *system, uint32_t location);
 // Sets the functions by which a side hears of what its steps do.
-void system_observe(Side *side);
+void automaton_observe(Side *side);
 
 #endif

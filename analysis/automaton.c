@@ -1,15 +1,15 @@
-// The making of a System, and its tables of locations, states and clocks.
-#include "analysis/system_core.h"
+// The making of an Automaton, and its tables of locations, states and clocks.
+#include "analysis/automaton_core.h"
 
 // ---- Locations
 
-static void add_clock(System *system, uint32_t name, Tick limit, Tick largest) {
+static void add_clock(Automaton *system, uint32_t name, Tick limit, Tick largest) {
   vec_push(&system->pieces, name);
   vec_push(&system->pieces, limit);
   vec_push(&system->pieces, limit != TICK_NEVER ? limit : largest);
 }
 
-static void add_shared_clock(System *system) {
+static void add_shared_clock(Automaton *system) {
   bool active = false;
   Tick limit = TICK_NEVER;
   for (uint32_t i = 0; i < system->part_count; i++) {
@@ -23,7 +23,7 @@ static void add_shared_clock(System *system) {
 }
 
 // A timing is three rows of ticks: the names, the limits and the largest constants.
-static uint32_t find_timing(System *system) {
+static uint32_t find_timing(Automaton *system) {
   size_t base = system->pieces.count;
   add_clock(system, 0, TICK_NEVER, 0);
   add_shared_clock(system);
@@ -43,8 +43,8 @@ static uint32_t find_timing(System *system) {
   return intern(&system->timings, system->ticks.items, system->ticks.count * sizeof(Tick));
 }
 
-uint32_t system_locate(System *system) {
-  uint32_t location = intern(&system->keys, system->key, system_key_size(system));
+uint32_t automaton_locate(Automaton *system) {
+  uint32_t location = intern(&system->keys, system->key, automaton_key_size(system));
   if (location < system->locations.count) return location;
   system->words.count = 0;
   for (uint32_t i = 0; i < system->part_count; i++)
@@ -55,11 +55,11 @@ uint32_t system_locate(System *system) {
   return location;
 }
 
-const Tick *system_clock_names(const System *system, uint32_t location) {
+const Tick *automaton_clock_names(const Automaton *system, uint32_t location) {
   return (const Tick *)system->timings.keys.items[system->locations.items[location].timing].bytes;
 }
 
-Clocks system_clocks(const System *system, uint32_t location) {
+Clocks automaton_clocks(const Automaton *system, uint32_t location) {
   const Interned *timing = &system->timings.keys.items[system->locations.items[location].timing];
   uint32_t size = timing->length / (3 * sizeof(Tick));
   const Tick *names = (const Tick *)timing->bytes;
@@ -72,32 +72,32 @@ bool clocks_bound(Clocks clocks, Zone zone) {
   return true;
 }
 
-uint32_t system_part_clock(const System *system, uint32_t location, uint32_t part, ExprKind clock) {
+uint32_t automaton_part_clock(const Automaton *system, uint32_t location, uint32_t part, ExprKind clock) {
   uint32_t name = system->parts[part].driven || clock == EXPR_ELAPSED ? clock_name(part, clock) : SHARED_CLOCK;
-  const Tick *names = system_clock_names(system, location);
-  uint32_t place = system_clocks(system, location).size - 1;
+  const Tick *names = automaton_clock_names(system, location);
+  uint32_t place = automaton_clocks(system, location).size - 1;
   while (place && names[place] != name) place--;
   return place;
 }
 
-uint32_t system_phase(const System *system, uint32_t location, uint32_t part) {
-  return part_local(&system->parts[part], system_key(system, location)->locals[part])->phase;
+uint32_t automaton_phase(const Automaton *system, uint32_t location, uint32_t part) {
+  return part_local(&system->parts[part], automaton_key(system, location)->locals[part])->phase;
 }
 
-Tick system_next_cut(const System *system, uint32_t location, uint32_t part, ExprKind clock, Tick after) {
+Tick automaton_next_cut(const Automaton *system, uint32_t location, uint32_t part, ExprKind clock, Tick after) {
   const Part *one = &system->parts[part];
-  return part_cell(one, part_local(one, system_key(system, location)->locals[part]), clock, after).below;
+  return part_cell(one, part_local(one, automaton_key(system, location)->locals[part]), clock, after).below;
 }
 
-uint32_t system_settle(System *system, uint32_t location) {
-  const Key *key = system_key(system, location);
+uint32_t automaton_settle(Automaton *system, uint32_t location) {
+  const Key *key = automaton_key(system, location);
   if (key->surplus) return NO_LOCATION;
   if (!key->lead && key->activity[0] != SIDE_STOPPING && key->activity[1] != SIDE_STOPPING) return location;
-  memcpy(system->key, key, system_key_size(system));
+  memcpy(system->key, key, automaton_key_size(system));
   system->key->lead = 0;
   for (uint32_t i = 0; i < system->side_count; i++)
     if (key->activity[i] == SIDE_STOPPING) system->key->activity[i] = SIDE_STOPPED;
-  return system_locate(system);
+  return automaton_locate(system);
 }
 
 // ---- The start
@@ -117,11 +117,11 @@ static bool check_models(Side *side, const Subject *subject, Diag *diag) {
   return finite;
 }
 
-static bool start_side(System *system, uint32_t index) {
+static bool start_side(Automaton *system, uint32_t index) {
   Side *side = &system->sides[index];
   const Network *network = side->sim->network;
   side->sim->vm.prints = NULL;
-  system_observe(side);
+  automaton_observe(side);
   sim_observe(side->sim, &side->observer);
   if (!sim_start(side->sim)) return false;
   side->sim->diag = &system->faults;
@@ -134,7 +134,7 @@ static bool start_side(System *system, uint32_t index) {
   return true;
 }
 
-static bool connect_inputs(System *system, const Network *const *networks) {
+static bool connect_inputs(Automaton *system, const Network *const *networks) {
   Appetite *appetites = mem_alloc(system->part_count, sizeof *appetites);
   for (uint32_t i = 0; i < system->part_count; i++)
     appetites[i] = (Appetite){system->parts[i].usage->folds, system->parts[i].reach};
@@ -160,7 +160,7 @@ static bool connect_inputs(System *system, const Network *const *networks) {
   return finite;
 }
 
-static bool read_initial(System *system) {
+static bool read_initial(Automaton *system) {
   for (uint32_t i = 0; i < system->part_count; i++) {
     Part *part = &system->parts[i];
     const Component *component = part->component;
@@ -169,16 +169,16 @@ static bool read_initial(System *system) {
     system->values[clock_name(i, EXPR_DWELL)] = -component->slots[component->layout->entered].i;
     system->values[clock_name(i, EXPR_ELAPSED)] = -component->slots[component->layout->last].i;
   }
-  system->initial = system_locate(system);
-  uint32_t size = system_clocks(system, system->initial).size;
+  system->initial = automaton_locate(system);
+  uint32_t size = automaton_clocks(system, system->initial).size;
   system->initial_values = mem_alloc(size, sizeof(Tick));
   for (uint32_t i = 0; i < size; i++)
-    system->initial_values[i] = system->values[system_clock_names(system, system->initial)[i]];
+    system->initial_values[i] = system->values[automaton_clock_names(system, system->initial)[i]];
   return true;
 }
 
-static bool prepare(System *system, const Subject *subjects, bool *failed) {
-  const Network *networks[SYSTEM_MAX_SIDES] = {0};
+static bool prepare(Automaton *system, const Subject *subjects, bool *failed) {
+  const Network *networks[AUTOMATON_MAX_SIDES] = {0};
   bool finite = true;
   for (uint32_t i = 0; i < system->side_count; i++) {
     Side *side = &system->sides[i];
@@ -191,7 +191,7 @@ static bool prepare(System *system, const Subject *subjects, bool *failed) {
   if (!alphabet_check(networks, system->side_count, system->diag) || !finite) return false;
   uint32_t names = clock_name(system->part_count, EXPR_DWELL);
   system->parts = mem_alloc(system->part_count, sizeof(Part));
-  system->key = mem_alloc(1, system_key_size(system));
+  system->key = mem_alloc(1, automaton_key_size(system));
   system->values = mem_alloc(names, sizeof(Tick));
   system->places = mem_alloc(names, sizeof(uint32_t));
   system->reset = mem_alloc(names, sizeof(bool));
@@ -206,16 +206,16 @@ static bool prepare(System *system, const Subject *subjects, bool *failed) {
   return connect_inputs(system, networks) && read_initial(system);
 }
 
-System *system_new(const Subject *subjects, uint32_t count, bool *failed, Diag *diag) {
-  System *system = mem_alloc(1, sizeof *system);
-  *system = (System){.diag = diag, .side_count = count};
+Automaton *automaton_new(const Subject *subjects, uint32_t count, bool *failed, Diag *diag) {
+  Automaton *system = mem_alloc(1, sizeof *system);
+  *system = (Automaton){.diag = diag, .side_count = count};
   *failed = false;
   if (prepare(system, subjects, failed)) return system;
-  system_free(system);
+  automaton_free(system);
   return NULL;
 }
 
-void system_free(System *system) {
+void automaton_free(Automaton *system) {
   if (!system) return;
   for (uint32_t i = 0; system->parts && i < system->part_count; i++) part_free(&system->parts[i]);
   for (uint32_t i = 0; i < system->side_count; i++) {
@@ -240,59 +240,61 @@ void system_free(System *system) {
 
 // ---- What it tells
 
-const Alphabet *system_alphabet(const System *system) { return &system->alphabet; }
-uint32_t system_side_count(const System *system) { return system->side_count; }
-const Network *system_network(const System *system, uint32_t side) { return system->sides[side].sim->network; }
-uint32_t system_state(const System *system, uint32_t location) { return system->locations.items[location].state; }
-int system_lead(const System *system, uint32_t location) { return system_key(system, location)->lead; }
-uint32_t system_part_count(const System *system) { return system->part_count; }
-Output system_output(const System *system, uint32_t output) { return system->outputs.items[output]; }
-bool system_is_timer(const System *system, uint32_t part, const IrVar *var) { return system->parts[part].timer == var; }
+const Alphabet *automaton_alphabet(const Automaton *system) { return &system->alphabet; }
+uint32_t automaton_side_count(const Automaton *system) { return system->side_count; }
+const Network *automaton_network(const Automaton *system, uint32_t side) { return system->sides[side].sim->network; }
+uint32_t automaton_state(const Automaton *system, uint32_t location) { return system->locations.items[location].state; }
+int automaton_lead(const Automaton *system, uint32_t location) { return automaton_key(system, location)->lead; }
+uint32_t automaton_part_count(const Automaton *system) { return system->part_count; }
+Output automaton_output(const Automaton *system, uint32_t output) { return system->outputs.items[output]; }
+bool automaton_is_timer(const Automaton *system, uint32_t part, const IrVar *var) {
+  return system->parts[part].timer == var;
+}
 
-Diag *system_report_to(System *system, Diag *diag) {
+Diag *automaton_report_to(Automaton *system, Diag *diag) {
   Diag *before = system->diag;
   system->diag = diag;
   return before;
 }
 
-uint32_t system_initial(const System *system, const Tick **values) {
+uint32_t automaton_initial(const Automaton *system, const Tick **values) {
   *values = system->initial_values;
   return system->initial;
 }
 
-bool system_input_joins(const System *system) {
+bool automaton_input_joins(const Automaton *system) {
   bool joins = false;
-  for (uint32_t i = 0; i < system->side_count; i++) joins |= !system_network(system, i)->inputs_first;
+  for (uint32_t i = 0; i < system->side_count; i++) joins |= !automaton_network(system, i)->inputs_first;
   return joins && system->alphabet.symbols.count;
 }
 
-uint32_t system_part_node(const System *system, uint32_t part, uint32_t *side) {
+uint32_t automaton_part_node(const Automaton *system, uint32_t part, uint32_t *side) {
   const Part *one = &system->parts[part];
   if (side) *side = one->side;
   return sim_node(one->sim, one->component);
 }
 
-const uint32_t *system_state_parts(const System *system, uint32_t state) {
+const uint32_t *automaton_state_parts(const Automaton *system, uint32_t state) {
   return (const uint32_t *)system->states.keys.items[state].bytes;
 }
 
-Simulation *system_load(System *system, uint32_t state, uint32_t side) {
+Simulation *automaton_load(Automaton *system, uint32_t state, uint32_t side) {
   const Side *one = &system->sides[side];
   for (uint32_t i = one->first_part; i < one->end_part; i++)
-    part_load_values(&system->parts[i], system_state_parts(system, state)[i]);
+    part_load_values(&system->parts[i], automaton_state_parts(system, state)[i]);
   one->sim->diag = system->diag;
   return one->sim;
 }
 
-const IrVar *system_busiest(System *system, uint32_t *part, size_t *count) {
+const IrVar *automaton_busiest(Automaton *system, uint32_t *part, size_t *count) {
   *part = 0;
   for (uint32_t i = 1; i < system->part_count; i++)
     if (system->parts[i].packed.keys.count > system->parts[*part].packed.keys.count) *part = i;
   return system->part_count ? part_busiest(&system->parts[*part], count) : NULL;
 }
 
-size_t system_bytes(const System *system) {
-  size_t entry = system_key_size(system) + 3 * sizeof(Interned);
+size_t automaton_bytes(const Automaton *system) {
+  size_t entry = automaton_key_size(system) + 3 * sizeof(Interned);
   size_t bytes = (system->keys.keys.count + system->states.keys.count) * entry;
   for (uint32_t i = 0; i < system->part_count; i++) bytes += system->parts[i].bytes;
   return bytes;
