@@ -54,10 +54,6 @@ static const char *quoted(Plan *plan, const char *name) {
   return text;
 }
 
-static bool expect_text(const YamlNode *node, const char *what, const char *wanted, Diag *diag) {
-  return (node->kind == YAML_TEXT && *node->text) || yaml_refuse(node, what, wanted, diag);
-}
-
 static void add_argument(Plan *plan, const Option *option, const YamlNode *node, const char *text) {
   vec_push(&plan->args.given, (Argument){option, text, node->span, node->place});
 }
@@ -78,69 +74,19 @@ static bool read_key(Plan *plan, size_t key, const YamlNode *node, Diag *diag) {
   case KEY_LIST:
     for (size_t i = 0; i < yaml_count(node); i++) {
       const YamlNode *item = yaml_item(node, i);
-      if (!expect_text(item, what, "a list of paths or expressions", diag)) return false;
+      if (!yaml_expect_text(item, what, "a list of paths or expressions", diag)) return false;
       add_argument(plan, option, item, item->text);
     }
     return true;
   case KEY_PATH:
-    if (!expect_text(node, what, "the name of a file", diag)) return false;
+    if (!yaml_expect_text(node, what, "the name of a file", diag)) return false;
     add_argument(plan, option, node, strcmp(node->text, "-") == 0 ? "-" : yaml_file_path(&plan->file, node->text));
     return true;
   default:
-    if (!expect_text(node, what, "a single value", diag)) return false;
+    if (!yaml_expect_text(node, what, "a single value", diag)) return false;
     add_argument(plan, option, node, strcasecmp(node->text, ".inf") == 0 ? "inf" : node->text);
     return true;
   }
-}
-
-// A YAML list or scalar as the language writes it.
-static bool add_literal(const YamlNode *node, Buffer *text, Diag *diag) {
-  if (node->kind == YAML_LIST) {
-    buffer_add_char(text, '[');
-    for (size_t i = 0; i < node->count; i++) {
-      if (i) buffer_add_text(text, ", ");
-      if (!add_literal(node->items[i], text, diag)) return false;
-    }
-    buffer_add_char(text, ']');
-    return true;
-  }
-  if (!yaml_expect(node, YAML_TEXT, "a parameter's value", "written as in a model", diag)) {
-    if (node->kind == YAML_MAP) diag_hint(diag, "write a record with its name, as in `Job(id: 1)`");
-    return false;
-  }
-  if (!node->quoted) {
-    buffer_add_text(text, strcasecmp(node->text, ".inf") == 0 ? "inf" : node->text);
-    return true;
-  }
-  buffer_add_char(text, '"');
-  for (const char *at = node->text; *at; at++) {
-    if (strchr("\"\\\n", *at)) buffer_add_char(text, '\\');
-    buffer_add_char(text, *at == '\n' ? 'n' : *at);
-  }
-  buffer_add_char(text, '"');
-  return true;
-}
-
-// The name of a source for text that the file does not hold as such.
-static const char *derived_name(Plan *plan, const YamlNode *node) {
-  uint32_t line = 0;
-  uint32_t column = 0;
-  span_position(node->place, &line, &column);
-  Buffer name = {0};
-  buffer_printf(&name, "%s:%u: the value", plan->file.source->name, line);
-  const char *kept = arena_text(&plan->args.arena, name.bytes, name.length);
-  buffer_free(&name);
-  return kept;
-}
-
-static bool read_value(Plan *plan, const YamlNode *node, Span *value, Diag *diag) {
-  *value = node->span;
-  if (node->kind == YAML_TEXT && (node->quoted || strcasecmp(node->text, ".inf") != 0)) return true;
-  Buffer text = {0};
-  bool read = add_literal(node, &text, diag);
-  if (read) *value = args_span(&plan->args, derived_name(plan, node), buffer_text(&text));
-  buffer_free(&text);
-  return read;
 }
 
 static bool read_set(Plan *plan, const YamlNode *map, Diag *diag) {
@@ -149,7 +95,7 @@ static bool read_set(Plan *plan, const YamlNode *map, Diag *diag) {
   bool read = true;
   for (size_t i = 0; i < map->count; i++) {
     Span *value = arena_new(&plan->args.arena, Span);
-    read &= read_value(plan, map->items[i], value, diag);
+    read &= yaml_setting(&plan->file, map->items[i], value, diag);
     vec_push(&plan->set, (PlanParameter){map->keys[i], value, 1});
   }
   return read;
@@ -175,11 +121,10 @@ static bool read_range(Plan *plan, PlanParameter *parameter, const YamlNode *nod
   Range range;
   Span *values = range_read(&range, node, diag) ? make_room(plan, parameter, range.count, diag) : NULL;
   if (!values) return false;
-  const char *name = derived_name(plan, node);
   Buffer text = {0};
   for (size_t i = 0; i < parameter->count; i++, text.length = 0) {
     range_text(&range, i, &text);
-    values[i] = args_span(&plan->args, name, buffer_text(&text));
+    values[i] = yaml_file_text(&plan->file, node, buffer_text(&text));
   }
   buffer_free(&text);
   return true;
@@ -188,7 +133,7 @@ static bool read_range(Plan *plan, PlanParameter *parameter, const YamlNode *nod
 static bool read_list(Plan *plan, PlanParameter *parameter, const YamlNode *node, Diag *diag) {
   Span *values = make_room(plan, parameter, yaml_count(node), diag);
   for (size_t i = 0; values && i < parameter->count; i++)
-    if (!read_value(plan, yaml_item(node, i), &values[i], diag)) return false;
+    if (!yaml_setting(&plan->file, yaml_item(node, i), &values[i], diag)) return false;
   return values != NULL;
 }
 
@@ -234,7 +179,7 @@ static bool read_root(Plan *plan, Diag *diag) {
       !check_keys(root, diag))
     return false;
   const YamlNode *model = yaml_require(root, "model", diag);
-  bool read = model && expect_text(model, "`model`", "the name of a .devs file", diag);
+  bool read = model && yaml_expect_text(model, "`model`", "the name of a .devs file", diag);
   if (read) plan->model = yaml_file_path(&plan->file, model->text);
   for (size_t key = 0; key < COUNT_OF(keys); key++) {
     const YamlNode *node = yaml_find(root, keys[key].name);
