@@ -36,6 +36,8 @@ $(LATER_GOALS): setup
 
 else
 
+.DEFAULT_GOAL := all
+
 needs/%: FORCE
 	$(call packages,check $(subst +, ,$*))
 
