@@ -58,7 +58,9 @@ struct AstExpr {
   };
 };
 
-static inline bool ast_compares(ExprKind operation) { return operation >= EXPR_EQUAL && operation <= EXPR_GREATER_EQUAL; }
+static inline bool ast_compares(ExprKind operation) {
+  return operation >= EXPR_EQUAL && operation <= EXPR_GREATER_EQUAL;
+}
 
 // Of an AST_NAME or an AST_FIELD.
 static inline AstName ast_name_of(const AstExpr *expr) {

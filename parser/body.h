@@ -22,14 +22,14 @@ struct Body {
   IrProc *proc;
   VEC(IrVar *) params;
   VEC(IrVar *) locals;
-  VEC(IrStmt *) stmts; // of the blocks that are open
-  VEC(Symbol *) scope; // the locals in sight
+  VEC(IrStmt *) stmts;         // of the blocks that are open
+  VEC(Symbol *) scope;         // the locals in sight
   VEC(const AstStmt *) blocks; // those of the source that are open
-  size_t block_start;  // in `scope`, of the innermost block
-  uint32_t depth;      // of the IR, at the next statement
-  uint32_t loops;      // around the next statement
-  bool reachable;      // the next statement
-  bool broke;          // the innermost loop has a `break`
+  size_t block_start;          // in `scope`, of the innermost block
+  uint32_t depth;              // of the IR, at the next statement
+  uint32_t loops;              // around the next statement
+  bool reachable;              // the next statement
+  bool broke;                  // the innermost loop has a `break`
 
   Jumps jumps;
   uint32_t phase;    // whose rule this is, or PHASE_CURRENT
@@ -146,6 +146,8 @@ IrExpr *check_settled(Body *body, IrExpr *value);
 // ---- convert.c
 
 IrExpr *check_convert(Body *body, IrExpr *value, const Type *type, const char *what);
+// For a bag that is used as one value.
+IrExpr *convert_refuse_bag(Body *body, const IrExpr *bag);
 // Only an int converts, and a list that is written out with ints or with no elements.
 bool convert_fits(const Body *body, const IrExpr *value, const Type *type);
 // What both could become, or NULL.
@@ -179,7 +181,8 @@ IrExpr *check_place(Body *body, const AstExpr *ast);
 // ---- calls.c and builtins.c
 
 IrExpr *check_call(Body *body, const AstExpr *call, const Type *hint);
-// Matches a call's arguments to the items of `owner`, in the order written. False after an error. The caller frees them.
+// Matches a call's arguments to the items of `owner`, in the order written. False after an error. The caller frees
+// them.
 bool call_bind(Body *body, const Symbol *owner, const AstExpr *call, Arguments *arguments);
 // Makes `values`, which are in the order of the items, be evaluated in the order written. If it opens a block for
 // make_sequence to close, it returns true.

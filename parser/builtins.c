@@ -100,7 +100,8 @@ static const Symbol *symbol_for(Checker *checker, const Signature *signature, ui
   return symbol;
 }
 
-static IrExpr *make_builtin(Body *body, Builtin builtin, const Type *type, Span span, IrExpr *const *args, size_t count) {
+static IrExpr *make_builtin(Body *body, Builtin builtin, const Type *type, Span span, IrExpr *const *args,
+                            size_t count) {
   IrExpr *expr = make_expr(body, EXPR_BUILTIN, type, span, args, count);
   expr->builtin = builtin;
   if (builtin >= BUILTIN_PUSH) expr->effects |= EFFECT_WRITES_STATE;
@@ -117,8 +118,9 @@ static IrExpr *check_printable(Body *body, const AstExpr *ast) {
 
 static IrExpr *require(const Call *call, IrExpr *value, bool fits, const char *wanted) {
   if (fits || is_poison(call->body, value)) return value;
-  if (value->kind == EXPR_BAG) return check_convert(call->body, value, body_type(call->body, TYPE_REAL), "this argument");
-  return body_error(call->body, value->span, "`%s` needs %s, but this is `%s`", call->signature->name, wanted, value->type->name);
+  if (value->kind == EXPR_BAG) return convert_refuse_bag(call->body, value);
+  return body_error(call->body, value->span, "`%s` needs %s, but this is `%s`", call->signature->name, wanted,
+                    value->type->name);
 }
 
 static const Type *letter_type(const Call *call, char letter) {
@@ -149,19 +151,23 @@ static IrExpr *check_argument(const Call *call, uint32_t number, const AstExpr *
   case 'w': value = check_value(body, ast, NULL); return require(call, value, type_is_number(value->type), "a number");
   case 'c':
     value = check_open(body, ast, NULL);
-    if (value->kind == EXPR_LIST && !value->count) value->type = type_list(body->checker, body_type(body, TYPE_INT), ast->span);
+    if (value->kind == EXPR_LIST && !value->count)
+      value->type = type_list(body->checker, body_type(body, TYPE_INT), ast->span);
     if (value->kind != EXPR_BAG) value = check_settled(body, value);
-    return require(call, value, value->type->kind == TYPE_LIST || value->type->kind == TYPE_STRING, "a list or a string");
+    return require(call, value, value->type->kind == TYPE_LIST || value->type->kind == TYPE_STRING,
+                   "a list or a string");
   case 'l':
   case 'p':
     value = letter == 'p' ? check_place(body, ast) : check_value(body, ast, NULL);
     return require(call, value, value->type->kind == TYPE_LIST, "a list first");
   case 'm':
     value = check_value(body, ast, NULL);
-    return require(call, value, value->type->kind == TYPE_LIST && type_is_number(value->type->element), "a list of numbers");
+    return require(call, value, value->type->kind == TYPE_LIST && type_is_number(value->type->element),
+                   "a list of numbers");
   default: {
-    const char *what = letter == 'e' ? "an element of this list"
-                                     : checker_format(body->checker, "`%s` of `%s`", signature->params[number], signature->name);
+    const char *what = letter == 'e'
+                           ? "an element of this list"
+                           : checker_format(body->checker, "`%s` of `%s`", signature->params[number], signature->name);
     return check_as(body, ast, letter_type(call, letter), what);
   }
   }
@@ -191,7 +197,8 @@ static IrExpr *finish(Call *call, const Arguments *arguments, Span span) {
 
 static void refuse_labels(Body *body, const AstExpr *ast) {
   for (const AstArg *arg = ast->args; arg; arg = arg->next)
-    if (arg->label.text) diag_error(body->checker->diag, arg->label.span, "the arguments of `%s` have no names here", ast->left->text);
+    if (arg->label.text)
+      diag_error(body->checker->diag, arg->label.span, "the arguments of `%s` have no names here", ast->left->text);
 }
 
 static IrExpr *check_print(Body *body, const AstExpr *ast) {

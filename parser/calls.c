@@ -10,11 +10,13 @@ static const Symbol *item_for(Body *body, const Symbol *owner, const AstArg *arg
     const Symbol *item = scope_item(checker, owner, arg->label.text);
     if (item) return item;
     diag_error(checker->diag, arg->label.span, "`%s` has no %s `%s`", owner->name.text, noun, arg->label.text);
-    suggest_among(checker, owner->items, owner->item_count, SYMBOL_ITEM, arg->label.text, checker_format(checker, "%ss", noun));
+    suggest_among(checker, owner->items, owner->item_count, SYMBOL_ITEM, arg->label.text,
+                  checker_format(checker, "%ss", noun));
   } else if (after_name) {
     diag_error(checker->diag, arg->value->span, "after a named argument, this one needs a name too");
   } else if (position >= owner->item_count) {
-    diag_error(checker->diag, arg->value->span, "too many arguments: `%s` takes %u", owner->name.text, owner->item_count);
+    diag_error(checker->diag, arg->value->span, "too many arguments: `%s` takes %u", owner->name.text,
+               owner->item_count);
     suggest_among(checker, owner->items, owner->item_count, SYMBOL_ITEM, "", checker_format(checker, "%ss", noun));
   } else {
     return owner->items[position];
@@ -26,10 +28,12 @@ static bool has_all_needed(Body *body, const Symbol *owner, const AstExpr *call,
   Buffer missing = {0};
   for (uint32_t i = 0; i < owner->item_count && owner->kind != SYMBOL_TYPE; i++) {
     const Symbol *item = owner->items[i];
-    if (!given[i] && !(item->decl && item->decl->value)) buffer_printf(&missing, "%s`%s`", missing.length ? ", " : "", item->name.text);
+    if (!given[i] && !(item->decl && item->decl->value))
+      buffer_printf(&missing, "%s`%s`", missing.length ? ", " : "", item->name.text);
   }
   bool complete = !missing.length;
-  if (!complete) diag_error(body->checker->diag, call->span, "`%s` needs a value for %s", owner->name.text, buffer_text(&missing));
+  if (!complete)
+    diag_error(body->checker->diag, call->span, "`%s` needs a value for %s", owner->name.text, buffer_text(&missing));
   buffer_free(&missing);
   return complete;
 }
@@ -42,7 +46,8 @@ bool call_bind(Body *body, const Symbol *owner, const AstExpr *call, Arguments *
   for (const AstArg *arg = call->args; arg; arg = arg->next, position++) {
     const Symbol *item = sound || arg->label.text ? item_for(body, owner, arg, position, named) : NULL;
     named = named || arg->label.text;
-    if (item && given[item->number]) diag_error(body->checker->diag, arg->label.span, "`%s` is given twice", item->name.text);
+    if (item && given[item->number])
+      diag_error(body->checker->diag, arg->label.span, "`%s` is given twice", item->name.text);
     if (!item || given[item->number]) {
       sound = false;
       check_open(body, arg->value, &body->checker->poison);
@@ -86,10 +91,13 @@ static IrExpr *check_declared(Body *body, const AstExpr *call, const Symbol *cal
   bool sequence = call_keep_order(body, &arguments, values, &mark);
   for (uint32_t i = 0; i < callee->item_count; i++) {
     const Symbol *item = callee->items[i];
-    if (!values[i]) values[i] = item->proc ? make_call(body, item->proc, call->span, NULL, 0) : make_default(body, item->type, call->span);
+    if (!values[i])
+      values[i] =
+          item->proc ? make_call(body, item->proc, call->span, NULL, 0) : make_default(body, item->type, call->span);
   }
-  IrExpr *result = callee->kind == SYMBOL_FN ? make_call(body, callee->proc, call->span, values, callee->item_count)
-                                             : make_expr(body, EXPR_RECORD, callee->type, call->span, values, callee->item_count);
+  IrExpr *result = callee->kind == SYMBOL_FN
+                       ? make_call(body, callee->proc, call->span, values, callee->item_count)
+                       : make_expr(body, EXPR_RECORD, callee->type, call->span, values, callee->item_count);
   free(values);
   vec_free(&arguments);
   return sequence ? make_sequence(body, mark, result) : result;
@@ -110,7 +118,8 @@ static IrExpr *check_constructor(Body *body, const AstExpr *call, const Type *ty
   if (type->kind == TYPE_RECORD) return check_declared(body, call, type_symbol(body->checker, type));
   if (!type_poisoned(body->checker, type)) {
     diag_error(body->checker->diag, call->left->span, "`%s` is no record, so it cannot be called", call->left->text);
-    if (type->kind == TYPE_ENUM) diag_hint(body->checker->diag, "write one of its members, such as `%s`", type->members[0]);
+    if (type->kind == TYPE_ENUM)
+      diag_hint(body->checker->diag, "write one of its members, such as `%s`", type->members[0]);
   }
   return pass_over_arguments(body, call);
 }
@@ -118,7 +127,8 @@ static IrExpr *check_constructor(Body *body, const AstExpr *call, const Type *ty
 IrExpr *check_call(Body *body, const AstExpr *call, const Type *hint) {
   AstName name = ast_name_of(call->left);
   const Symbol *callee = body_find(body, name, SYMBOL_FN | SYMBOL_TYPE);
-  if (callee) return callee->kind == SYMBOL_FN ? check_declared(body, call, callee) : check_constructor(body, call, callee->type);
+  if (callee)
+    return callee->kind == SYMBOL_FN ? check_declared(body, call, callee) : check_constructor(body, call, callee->type);
   if (body->in_confluent && strcmp(name.text, "internal") == 0) return check_half(body, call, body->model->delta_int);
   if (body->in_confluent && strcmp(name.text, "external") == 0) return check_half(body, call, body->model->delta_ext);
   if (body->in_select && strcmp(name.text, "imminent") == 0) return select_check_imminent(body, call);

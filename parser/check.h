@@ -88,6 +88,7 @@ struct Model {
   // The tuple form's δint and δext, or the phase form's: what `internal()` and `external()` call.
   const IrProc *delta_int, *delta_ext;
   bool declared, tuple_form;
+  bool sound;  // defining it drew no error
   bool sketch; // a generic model with its types left open: it is checked for its messages, and is not in the program
 };
 
@@ -272,7 +273,7 @@ bool member_fits(const Model *model, const AstDecl *decl);
 
 // ---- lint.c
 
-// Warns of what is legal but surely unmeant in a model that has been checked without errors.
+// Warns of what is legal but surely unmeant in a model, if it is sound.
 void lint_model(const Model *model);
 
 // ---- tuple.c and phases.c. Each sets `init`, `output`, `internal`, `external` and `confluent`.

@@ -33,7 +33,9 @@ void checker_make_room(Checker *checker, void *items, uint32_t count, size_t siz
   memcpy(items, &room, sizeof room);
 }
 
-const char *checker_name(Checker *checker, const char *text) { return intern_name(&checker->names, text, strlen(text)); }
+const char *checker_name(Checker *checker, const char *text) {
+  return intern_name(&checker->names, text, strlen(text));
+}
 
 const char *checker_format(Checker *checker, const char *format, ...) {
   Buffer text = {0};

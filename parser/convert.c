@@ -11,7 +11,8 @@ bool convert_fits(const Body *body, const IrExpr *value, const Type *type) {
   if (value->type == type || is_poison(body, value) || type_poisoned(body->checker, type)) return true;
   if (type->kind == TYPE_REAL) return value->type->kind == TYPE_INT;
   if (type->kind != TYPE_LIST) return false;
-  if (value->kind == EXPR_IF) return convert_fits(body, value->args[1], type) && convert_fits(body, value->args[2], type);
+  if (value->kind == EXPR_IF)
+    return convert_fits(body, value->args[1], type) && convert_fits(body, value->args[2], type);
   uint32_t first = 0;
   if (!is_list_literal(value, &first)) return false;
   for (uint32_t i = first; i < value->count; i++)
@@ -62,12 +63,7 @@ static void hint_at_distribution(Body *body, const IrExpr *value) {
 static void hint_at_conversion(Body *body, const IrExpr *value, const Type *type) {
   Diag *diag = body->checker->diag;
   const Type *found = value->type;
-  if (value->kind == EXPR_BAG && type->kind == TYPE_BOOL)
-    diag_hint(diag, "to ask whether anything came, write `len(%.*s) > 0`", SPAN_TEXT(value->span));
-  else if (value->kind == EXPR_BAG)
-    diag_hint(diag, "a port reads as the list of values in its bag: take each with `for x in %.*s { ... }`, or the first as `%.*s[0]`",
-              SPAN_TEXT(value->span), SPAN_TEXT(value->span));
-  else if (is_distribution(body, type) && type_is_number(found))
+  if (is_distribution(body, type) && type_is_number(found))
     hint_at_distribution(body, value);
   else if (is_distribution(body, found) && type_is_number(type))
     diag_hint(diag, "to draw from it, write `draw(%.*s)`", SPAN_TEXT(value->span));
@@ -91,11 +87,24 @@ static void hint_at_conversion(Body *body, const IrExpr *value, const Type *type
     diag_note(diag, found->span, "two files declare a `%s`, and the value is of this one", found->name);
 }
 
+IrExpr *convert_refuse_bag(Body *body, const IrExpr *bag) {
+  Diag *diag = body->checker->diag;
+  diag_error(diag, bag->span, "`%.*s` is a bag of events, not a single value", SPAN_TEXT(bag->span));
+  if (bag->port->type->kind == TYPE_NONE)
+    diag_hint(diag, "`len(%.*s)` counts them", SPAN_TEXT(bag->span));
+  else
+    diag_hint(diag,
+              "a port reads as a list: take each value with `for x in %.*s { ... }`, or count them with `len(%.*s)`",
+              SPAN_TEXT(bag->span), SPAN_TEXT(bag->span));
+  return make_poison(body, bag->span);
+}
+
 IrExpr *check_convert(Body *body, IrExpr *value, const Type *type, const char *what) {
   if (convert_fits(body, value, type)) return convert(body, value, type);
   if (value->type->kind == TYPE_NONE) return check_settled(body, value);
-  const char *found = value->kind == EXPR_BAG ? "a bag of values" : checker_format(body->checker, "`%s`", value->type->name);
-  IrExpr *poison = body_error(body, value->span, "%s must be `%s`, but this is %s", what, type->name, found);
+  if (value->kind == EXPR_BAG && type->kind != TYPE_LIST) return convert_refuse_bag(body, value);
+  IrExpr *poison =
+      body_error(body, value->span, "%s must be `%s`, but this is `%s`", what, type->name, value->type->name);
   hint_at_conversion(body, value, type);
   return poison;
 }

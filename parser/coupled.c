@@ -12,7 +12,8 @@ static void visit_parts(Model *model, const AstStmt *block, VisitPart *visit) {
       visit(model, part, block);
       continue;
     }
-    for (const AstStmt *arm = part; arm; arm = arm->otherwise) visit_parts(model, arm->kind == AST_BLOCK ? arm : arm->body, visit);
+    for (const AstStmt *arm = part; arm; arm = arm->otherwise)
+      visit_parts(model, arm->kind == AST_BLOCK ? arm : arm->body, visit);
   }
 }
 
@@ -92,11 +93,13 @@ static Symbol *declare_component(Model *model, AstName name, uint32_t dimensions
   return symbol;
 }
 
-static bool may_declare_again(const Model *model, const Component *component, const AstStmt *part, const AstStmt *block, uint32_t dimensions) {
+static bool may_declare_again(const Model *model, const Component *component, const AstStmt *part, const AstStmt *block,
+                              uint32_t dimensions) {
   Checker *checker = model->checker;
   if (dimensions != component->ir.dimensions)
     diag_error(checker->diag, part->name.span, "`%s` is declared with different numbers of indices", part->name.text);
-  else if (!dimensions && (checker_get(checker, component, block, SPACE_OTHER) || checker_get(checker, component, model->decl->body, SPACE_OTHER)))
+  else if (!dimensions && (checker_get(checker, component, block, SPACE_OTHER) ||
+                           checker_get(checker, component, model->decl->body, SPACE_OTHER)))
     diag_error(checker->diag, part->name.span, "`%s` is declared twice", part->name.text);
   else
     return true;
@@ -109,9 +112,11 @@ static void list_component(Model *model, const AstStmt *part, const AstStmt *blo
   Checker *checker = model->checker;
   uint32_t dimensions = 0;
   for (const AstArg *dimension = part->args; dimension; dimension = dimension->next) dimensions++;
-  if (dimensions > MOST_DIMENSIONS) diag_error(checker->diag, part->name.span, "an array can have at most %d indices", MOST_DIMENSIONS);
+  if (dimensions > MOST_DIMENSIONS)
+    diag_error(checker->diag, part->name.span, "an array can have at most %d indices", MOST_DIMENSIONS);
   const Symbol *symbol = scope_in_model(model, part->name.text, SYMBOL_COMPONENT);
-  bool sound = dimensions <= MOST_DIMENSIONS && (!symbol || may_declare_again(model, symbol->component, part, block, dimensions));
+  bool sound = dimensions <= MOST_DIMENSIONS &&
+               (!symbol || may_declare_again(model, symbol->component, part, block, dimensions));
   Component *component = (symbol ? symbol : declare_component(model, part->name, dimensions))->component;
   Symbol *found = find_model(model, part->value->left);
   if (!found || !sound) {
@@ -156,7 +161,8 @@ static void report_no_component(const Model *model, const AstExpr *ast) {
   Checker *checker = model->checker;
   if (ast->kind != AST_NAME) {
     diag_error(checker->diag, ast->span, "this must name one of the model's own components, as `a` or `a[i]`");
-    if (ast->kind == AST_FIELD) diag_hint(checker->diag, "what lies inside a component is reached through that component's ports");
+    if (ast->kind == AST_FIELD)
+      diag_hint(checker->diag, "what lies inside a component is reached through that component's ports");
     return;
   }
   diag_error(checker->diag, ast->span, "`%s` has no component `%s`", model->ir.name, ast->text);
@@ -183,15 +189,18 @@ const Component *coupled_find_component(Body *body, const AstExpr *ast, bool par
   if (!needed)
     diag_error(diag, ast->span, "`%s` is a single component, so it takes no index", base->text);
   else
-    diag_error(diag, ast->span, "`%s` is an array of components, and takes %u %s", base->text, needed, needed == 1 ? "index" : "indices");
-  if (!given && !body->in_select) diag_hint(diag, "to reach every element, write a loop: `for i in 0..n { ... %s[i] ... }`", base->text);
+    diag_error(diag, ast->span, "`%s` is an array of components, and takes %u %s", base->text, needed,
+               needed == 1 ? "index" : "indices");
+  if (!given && !body->in_select)
+    diag_hint(diag, "to reach every element, write a loop: `for i in 0..n { ... %s[i] ... }`", base->text);
   return NULL;
 }
 
 static void emit_component(Body *body, const AstStmt *stmt, const Model *instance, Operands *args) {
   Checker *checker = body->checker;
   IrInstance *ir = checker_new(checker, IrInstance);
-  *ir = (IrInstance){&scope_in_model(body->model, stmt->name.text, SYMBOL_COMPONENT)->component->ir, .model = &instance->ir};
+  *ir = (IrInstance){&scope_in_model(body->model, stmt->name.text, SYMBOL_COMPONENT)->component->ir,
+                     .model = &instance->ir};
   uint32_t given = 0;
   Arguments arguments = {0};
   call_bind(body, instance->symbol, stmt->value, &arguments);
@@ -199,7 +208,8 @@ static void emit_component(Body *body, const AstStmt *stmt, const Model *instanc
     const char *name = arguments.items[i].item->name.text;
     const Symbol *param = scope_in_model(instance, name, SYMBOL_VAR);
     if (!param) continue; // it is a type
-    IrExpr *value = check_as(body, arguments.items[i].value, param->type, checker_format(checker, "`%s` of `%s`", name, instance->ir.name));
+    IrExpr *value = check_as(body, arguments.items[i].value, param->type,
+                             checker_format(checker, "`%s` of `%s`", name, instance->ir.name));
     vec_push(args, value);
     checker_append(checker, ir->given, given, param->var);
   }
@@ -207,7 +217,8 @@ static void emit_component(Body *body, const AstStmt *stmt, const Model *instanc
   emit(body, STMT_COMPONENT, stmt->span, args->items, args->count)->instance = ir;
 }
 
-static void emit_elements(Body *body, const AstStmt *stmt, const Model *instance, const AstArg *dimension, Operands *args) {
+static void emit_elements(Body *body, const AstStmt *stmt, const Model *instance, const AstArg *dimension,
+                          Operands *args) {
   if (!dimension) {
     emit_component(body, stmt, instance, args);
     return;

@@ -27,8 +27,10 @@ static const IrPort *find_child_port(Body *body, const Component *component, con
   for (uint32_t i = 0; i < count; i++) {
     const Symbol *symbol = scope_in_model(model_of(models[i]), ast->text, SYMBOL_PORT);
     const IrPort *other = symbol ? symbol->port : NULL;
-    if (port && other && (port->type != other->type || port->is_input != other->is_input || !port->size != !other->size)) {
-      diag_error(body->checker->diag, ast->span, "`%s` may be one of several models, whose ports `%s` are not alike", component->ir.name, ast->text);
+    if (port && other &&
+        (port->type != other->type || port->is_input != other->is_input || !port->size != !other->size)) {
+      diag_error(body->checker->diag, ast->span, "`%s` may be one of several models, whose ports `%s` are not alike",
+                 component->ir.name, ast->text);
       diag_hint(body->checker->diag, "write the coupling beside each declaration, in its branch of the `if`");
       return NULL;
     }
@@ -66,7 +68,8 @@ static bool is_source(const End *end) { return end->port->is_input == !end->ir.c
 
 static void report_direction(Diag *diag, const End *end, bool starts) {
   diag_error(diag, end->ir.span, "`%.*s` is an %s of %s, so a coupling cannot %s there", SPAN_TEXT(end->ir.span),
-             end->port->is_input ? "input" : "output", end->ir.component ? "a component" : "the coupled model itself", starts ? "start" : "end");
+             end->port->is_input ? "input" : "output", end->ir.component ? "a component" : "the coupled model itself",
+             starts ? "start" : "end");
 }
 
 static bool check_route(Body *body, const End *from, const End *to) {
@@ -74,11 +77,14 @@ static bool check_route(Body *body, const End *from, const End *to) {
   if (!is_source(from) || is_source(to)) {
     report_direction(diag, is_source(from) ? to : from, !is_source(from));
     if (!is_source(from) && is_source(to))
-      diag_hint(diag, "it is the wrong way round: write `connect %.*s -> %.*s;`", SPAN_TEXT(to->ir.span), SPAN_TEXT(from->ir.span));
+      diag_hint(diag, "it is the wrong way round: write `connect %.*s -> %.*s;`", SPAN_TEXT(to->ir.span),
+                SPAN_TEXT(from->ir.span));
     else
-      diag_hint(diag, "a coupling runs from a component's output or the model's own input, to a component's input or the model's own output");
+      diag_hint(diag, "a coupling runs from a component's output or the model's own input, to a component's input or "
+                      "the model's own output");
   } else if (!from->ir.component && !to->ir.component) {
-    diag_error(diag, span_join(from->ir.span, to->ir.span), "a model's input cannot be connected straight to its output");
+    diag_error(diag, span_join(from->ir.span, to->ir.span),
+               "a model's input cannot be connected straight to its output");
     diag_hint(diag, "pass the events through a component");
   } else if (from->ir.component == to->ir.component && !from->ir.component->dimensions) {
     diag_error(diag, span_join(from->ir.span, to->ir.span), "this connects `%s` to itself", from->ir.component->name);
@@ -98,9 +104,11 @@ typedef struct {
   const Symbol *bound; // NULL unless the pattern binds
 } Half;
 
-static void begin_half(Half *half, Body *outer, const AstStmt *stmt, const char *name, const Type *from, const Type *result, bool binds) {
+static void begin_half(Half *half, Body *outer, const AstStmt *stmt, const char *name, const Type *from,
+                       const Type *result, bool binds) {
   Body *body = &half->body;
-  body_begin_in(body, outer->checker, outer->file, proc_new(outer->checker, outer->model, name, stmt->span, result, (Role){"a coupling", FORBID_RUN}));
+  body_begin_in(body, outer->checker, outer->file,
+                proc_new(outer->checker, outer->model, name, stmt->span, result, (Role){"a coupling", FORBID_RUN}));
   body->outer = outer;
   AstName param = binds ? ast_name_of(stmt->pattern) : (AstName){.span = stmt->place->span};
   half->value = from == body_type(body, TYPE_NONE) ? NULL : body_add_param(body, param, from);
@@ -112,7 +120,8 @@ static void check_guard(Half *half, const AstStmt *stmt, IrPattern pattern) {
   const Type *flag = body_type(body, TYPE_BOOL);
   IrExpr *test = stmt->guard ? check_as(body, stmt->guard, flag, "a guard") : NULL;
   if (pattern.equals) {
-    IrExpr *equal = make_binary(body, EXPR_EQUAL, flag, pattern.text, make_var(body, half->value, pattern.text), (IrExpr *)pattern.equals);
+    IrExpr *equal = make_binary(body, EXPR_EQUAL, flag, pattern.text, make_var(body, half->value, pattern.text),
+                                (IrExpr *)pattern.equals);
     test = test ? make_binary(body, EXPR_AND, flag, stmt->filter_text, equal, test) : equal;
   }
   emit_with(body, STMT_RETURN, stmt->filter_text, test);
@@ -121,7 +130,8 @@ static void check_guard(Half *half, const AstStmt *stmt, IrPattern pattern) {
 static void check_map(Half *half, const AstStmt *stmt) {
   Body *body = &half->body;
   const char *what = checker_format(body->checker, "a value for `%.*s`", SPAN_TEXT(stmt->target->span));
-  IrExpr *value = stmt->value ? check_open(body, stmt->value, body->proc->result) : make_var(body, half->value, stmt->place->span);
+  IrExpr *value =
+      stmt->value ? check_open(body, stmt->value, body->proc->result) : make_var(body, half->value, stmt->place->span);
   emit_with(body, STMT_RETURN, value->span, check_convert(body, value, body->proc->result, what));
 }
 
@@ -130,7 +140,8 @@ static void share_captures(Body *body, const Body *other) {
   for (size_t i = 0; i < other->captures.count; i++) body_capture(body, other->captures.items[i]);
 }
 
-static void check_translation(Body *body, const AstStmt *stmt, const Type *from, const Type *to, IrCoupling *coupling, Operands *args) {
+static void check_translation(Body *body, const AstStmt *stmt, const Type *from, const Type *to, IrCoupling *coupling,
+                              Operands *args) {
   size_t errors = body->checker->diag->errors;
   IrPattern pattern = check_pattern(body, stmt->pattern, from);
   bool guards = stmt->guard || pattern.equals;
@@ -159,14 +170,16 @@ static bool check_types(Body *body, const End *from, const End *to) {
   Checker *checker = body->checker;
   const Type *sent = from->port->type;
   const Type *taken = to->port->type;
-  if (sent == taken || taken->kind == TYPE_NONE || type_poisoned(checker, sent) || (sent->kind == TYPE_INT && taken->kind == TYPE_REAL)) return true;
+  if (sent == taken || taken->kind == TYPE_NONE || type_poisoned(checker, sent) ||
+      (sent->kind == TYPE_INT && taken->kind == TYPE_REAL))
+    return true;
   bool bare = sent->kind == TYPE_NONE;
-  diag_error(checker->diag, to->ir.span, "`%.*s` takes `%s`, but `%.*s` carries %s", SPAN_TEXT(to->ir.span), taken->name,
-             SPAN_TEXT(from->ir.span), bare ? "bare events" : checker_format(checker, "`%s`", sent->name));
+  diag_error(checker->diag, to->ir.span, "`%.*s` takes `%s`, but `%.*s` carries %s", SPAN_TEXT(to->ir.span),
+             taken->name, SPAN_TEXT(from->ir.span), bare ? "bare events" : checker_format(checker, "`%s`", sent->name));
   if (strcmp(sent->name, taken->name) == 0 && sent->span.source)
     diag_note(checker->diag, sent->span, "two files declare a `%s`, and this is the one that is sent", sent->name);
-  diag_hint(checker->diag, "say what it is to get: `connect %.*s%s -> %.*s!value;`%s", SPAN_TEXT(from->ir.span), bare ? "" : "?x",
-            SPAN_TEXT(to->ir.span), bare ? "" : ", where the value may use `x`");
+  diag_hint(checker->diag, "say what it is to get: `connect %.*s%s -> %.*s!value;`%s", SPAN_TEXT(from->ir.span),
+            bare ? "" : "?x", SPAN_TEXT(to->ir.span), bare ? "" : ", where the value may use `x`");
   return false;
 }
 
@@ -177,10 +190,12 @@ void coupling_check_connect(Body *body, const AstStmt *stmt) {
   End to = check_end(body, stmt->target, &args);
   bool sound = from.port && to.port && check_route(body, &from, &to) &&
                (!stmt->pattern || port_check_value(checker, from.port, stmt->pattern, stmt->span)) &&
-               (stmt->value_text.source ? port_check_value(checker, to.port, stmt->value, stmt->value_text) : check_types(body, &from, &to));
+               (stmt->value_text.source ? port_check_value(checker, to.port, stmt->value, stmt->value_text)
+                                        : check_types(body, &from, &to));
   IrCoupling *coupling = checker_new(checker, IrCoupling);
   *coupling = (IrCoupling){from.ir, to.ir, .filter_text = stmt->filter_text, .value_text = stmt->value_text};
-  check_translation(body, stmt, sound ? from.port->type : &checker->poison, sound ? to.port->type : &checker->poison, coupling, &args);
+  check_translation(body, stmt, sound ? from.port->type : &checker->poison, sound ? to.port->type : &checker->poison,
+                    coupling, &args);
   if (sound) emit(body, STMT_CONNECT, stmt->span, args.items, args.count)->coupling = coupling;
   vec_free(&args);
 }
@@ -207,8 +222,8 @@ static void check_link_type(Body *body, const AstStmt *stmt, const Component *fr
     if (type_poisoned(checker, wanted) || may_be(body, to, wanted->model)) return;
   }
   if (wanted) {
-    diag_error(checker->diag, stmt->target->span, "`%s` must be linked to a `%s`, but this is a `%s`", name.text, wanted->name,
-               coupled_candidates(body, to, &count)[0]->name);
+    diag_error(checker->diag, stmt->target->span, "`%s` must be linked to a `%s`, but this is a `%s`", name.text,
+               wanted->name, coupled_candidates(body, to, &count)[0]->name);
     return;
   }
   const Model *model = model_of(models[0]);
@@ -226,7 +241,8 @@ void coupling_check_link(Body *body, const AstStmt *stmt) {
   Checker *checker = body->checker;
   if (stmt->place->kind != AST_FIELD || stmt->target->kind == AST_FIELD) {
     diag_error(checker->diag, stmt->span, "a link runs from a component's `reads` or `writes` to a whole component");
-    diag_hint(checker->diag, "write `link a.left -> b;`, once for each element of a list. Ports are joined with `connect`");
+    diag_hint(checker->diag,
+              "write `link a.left -> b;`, once for each element of a list. Ports are joined with `connect`");
     return;
   }
   Operands args = {0};

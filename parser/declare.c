@@ -5,7 +5,8 @@ static Symbol *declare_type(Checker *checker, File *file, const AstDecl *decl) {
   Symbol *symbol = type_declare(checker, file, NULL, decl->kind == DECL_ENUM ? TYPE_ENUM : TYPE_RECORD, decl->name);
   symbol->decl = decl;
   if (!scope_declare(checker, symbol) || decl->kind != DECL_ENUM) return symbol;
-  for (const AstDecl *member = decl->members; member; member = member->next) type_add_member(checker, symbol, member->name);
+  for (const AstDecl *member = decl->members; member; member = member->next)
+    type_add_member(checker, symbol, member->name);
   return symbol;
 }
 

@@ -58,7 +58,8 @@ static IrExpr *both(Body *body, IrExpr *first, IrExpr *second) {
 
 static IrExpr *matches(Body *body, IrPattern pattern, const IrVar *var) {
   if (!pattern.equals) return NULL;
-  return make_binary(body, EXPR_EQUAL, body_type(body, TYPE_BOOL), pattern.text, make_var(body, var, pattern.text), (IrExpr *)pattern.equals);
+  return make_binary(body, EXPR_EQUAL, body_type(body, TYPE_BOOL), pattern.text, make_var(body, var, pattern.text),
+                     (IrExpr *)pattern.equals);
 }
 
 static size_t count_rules(IrRule *const *rules, uint32_t count, const IrPort *port) {
@@ -127,7 +128,8 @@ static void note_needs(IrRule *const *rules, uint32_t count, bool in_phase, Need
 static void emit_store(Body *body, const IrVar *signal, Taken taken) {
   Span span = taken.port->span;
   IrExpr *args[] = {make_var(body, signal, span), make_var(body, taken.value, span)};
-  if (taken.index) args[0] = make_binary(body, EXPR_INDEX, taken.port->type, span, args[0], make_var(body, taken.index, span));
+  if (taken.index)
+    args[0] = make_binary(body, EXPR_INDEX, taken.port->type, span, args[0], make_var(body, taken.index, span));
   emit(body, STMT_ASSIGN, span, args, COUNT_OF(args));
 }
 
@@ -159,7 +161,8 @@ static void emit_external(Body *body) {
   const IrDiagram *diagram = model->diagram;
   Needs *needs = mem_alloc(model->ir.port_count, sizeof *needs);
   note_needs(diagram->rules, diagram->rule_count, false, needs);
-  for (uint32_t i = 0; i < diagram->phase_count; i++) note_needs(diagram->phases[i].rules, diagram->phases[i].rule_count, true, needs);
+  for (uint32_t i = 0; i < diagram->phase_count; i++)
+    note_needs(diagram->phases[i].rules, diagram->phases[i].rule_count, true, needs);
   uint32_t end = model->ir.port_count;
   while (end && !needs[end - 1].any && !scope_in_model(model, model->ir.ports[end - 1]->name, SYMBOL_PORT)->var) end--;
   for (uint32_t i = 0; i < end; i++)

@@ -63,7 +63,8 @@ static uint32_t mark_block(IrBlock block) {
     const IrStmt *stmt = block.stmts[i];
     effects |= own_stmt_effects(stmt) | mark_block(stmt->body) | mark_block(stmt->otherwise);
     for (uint32_t k = 0; k < stmt->count; k++) effects |= mark_expr(stmt->args[k]);
-    for (uint32_t k = 0; stmt->kind == STMT_SWITCH && k < stmt->args[0]->type->count; k++) effects |= mark_block(stmt->cases[k]);
+    for (uint32_t k = 0; stmt->kind == STMT_SWITCH && k < stmt->args[0]->type->count; k++)
+      effects |= mark_block(stmt->cases[k]);
   }
   return effects;
 }
@@ -83,7 +84,8 @@ typedef struct {
 static bool note_need(IrVisitor *visitor, const IrExpr *expr) {
   Search *search = (Search *)visitor;
   const IrProc *need = expr->kind == EXPR_CALL ? expr->proc : NULL;
-  if (expr->kind == EXPR_VAR && (expr->var->kind == VAR_GLOBAL || expr->var->kind == VAR_FIXED)) need = expr->var->value;
+  if (expr->kind == EXPR_VAR && (expr->var->kind == VAR_GLOBAL || expr->var->kind == VAR_FIXED))
+    need = expr->var->value;
   if (need) checker_append(search->checker, search->proc->needs, search->proc->need_count, proc_of(need));
   return true;
 }
@@ -170,9 +172,15 @@ static const struct {
   uint32_t effect;
   const char *deed;
 } deeds[] = {
-    {EFFECT_SENDS, "send"},           {EFFECT_WRITES_STATE, "change state"}, {EFFECT_DRAWS, "draw random numbers"},
-    {EFFECT_READS_BAG, "read an input's bag"}, {EFFECT_READS_STATE, "read state"},    {EFFECT_NOW, "use `now`"},
-    {EFFECT_ELAPSED, "use `elapsed`"}, {EFFECT_DWELL, "use `dwell`"},         {EFFECT_REMAINING, "use `remaining`"},
+    {EFFECT_SENDS, "send"},
+    {EFFECT_WRITES_STATE, "change state"},
+    {EFFECT_DRAWS, "draw random numbers"},
+    {EFFECT_READS_BAG, "read an input's bag"},
+    {EFFECT_READS_STATE, "read state"},
+    {EFFECT_NOW, "use `now`"},
+    {EFFECT_ELAPSED, "use `elapsed`"},
+    {EFFECT_DWELL, "use `dwell`"},
+    {EFFECT_REMAINING, "use `remaining`"},
     {EFFECT_STOPS, "call `stop`"},
 };
 
@@ -186,13 +194,17 @@ static const char *role_hint(const Proc *proc, uint32_t effect) {
                : "it is worked out before the run, so it would draw only once. Draw in a state's initial value or in a "
                  "transition, or pass a distribution such as the library's `Exponential(2)`";
   if (effect == EFFECT_READS_BAG)
-    return tuple ? "only `external` and `confluent` can: keep what is needed in a state" : "a rule names the value that comes: `on port?x { ... }`";
-  if (effect == EFFECT_SENDS && model && model->ir.kind == MODEL_DISCRETE) return "an output sends its own value, once a step";
+    return tuple ? "only `external` and `confluent` can: keep what is needed in a state"
+                 : "a rule names the value that comes: `on port?x { ... }`";
+  if (effect == EFFECT_SENDS && model && model->ir.kind == MODEL_DISCRETE)
+    return "an output sends its own value, once a step";
   if (effect == EFFECT_SENDS)
     return tuple ? "send in `output { }`, which runs just before `internal`. To answer an input at once, make `ta` 0"
-                 : "send with `emit`, as in `after 1 emit out!x { ... }`. To answer an input at once, enter a phase with `after 0`";
+                 : "send with `emit`, as in `after 1 emit out!x { ... }`. To answer an input at once, enter a phase "
+                   "with `after 0`";
   if (effect == EFFECT_WRITES_STATE && !(proc->role.forbidden & EFFECT_SENDS))
-    return tuple ? "change it in `internal`, which runs next" : "change it in the rule's block, which runs next: `after 1 emit out!q[0] { pop_front(q); }`";
+    return tuple ? "change it in `internal`, which runs next"
+                 : "change it in the rule's block, which runs next: `after 1 emit out!q[0] { pop_front(q); }`";
   return NULL;
 }
 
@@ -223,7 +235,9 @@ static bool audit_expr(IrVisitor *visitor, const IrExpr *expr) {
 
 static bool audit_stmt(IrVisitor *visitor, const IrStmt *stmt) {
   Audit *audit = (Audit *)visitor;
-  audit->what = stmt->kind == STMT_COMPONENT ? "a component's argument" : stmt->kind == STMT_CONNECT ? "a coupling" : audit->proc->role.what;
+  audit->what = stmt->kind == STMT_COMPONENT ? "a component's argument"
+                : stmt->kind == STMT_CONNECT ? "a coupling"
+                                             : audit->proc->role.what;
   audit_node(audit, own_stmt_effects(stmt), stmt->span, NULL);
   return true;
 }

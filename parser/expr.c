@@ -87,7 +87,8 @@ static IrExpr *check_if(Body *body, const AstExpr *ast, const Type *hint) {
   } else {
     for (size_t i = conditions.count; i-- > 0;) {
       IrExpr *args[] = {conditions.items[i], values.items[i], result};
-      result = make_expr(body, EXPR_IF, type, i ? span_join(args[0]->span, ast->span) : ast->span, args, COUNT_OF(args));
+      result =
+          make_expr(body, EXPR_IF, type, i ? span_join(args[0]->span, ast->span) : ast->span, args, COUNT_OF(args));
     }
   }
   vec_free(&conditions);
@@ -125,12 +126,15 @@ IrExpr *check_settled(Body *body, IrExpr *value) {
     diag_hint(diag, "give the type, as in `let jobs: [int] = [];`");
   } else {
     diag_error(diag, value->span, "`%.*s` gives no value", SPAN_TEXT(value->span));
-    if (value->kind == EXPR_CALL) diag_hint(diag, "a fn with a result names its type: `fn %s(...): real`", value->proc->name);
+    if (value->kind == EXPR_CALL)
+      diag_hint(diag, "a fn with a result names its type: `fn %s(...): real`", value->proc->name);
   }
   return make_poison(body, value->span);
 }
 
-IrExpr *check_value(Body *body, const AstExpr *ast, const Type *hint) { return check_settled(body, check_open(body, ast, hint)); }
+IrExpr *check_value(Body *body, const AstExpr *ast, const Type *hint) {
+  return check_settled(body, check_open(body, ast, hint));
+}
 
 IrExpr *check_as(Body *body, const AstExpr *ast, const Type *type, const char *what) {
   return check_convert(body, check_open(body, ast, type), type, what);

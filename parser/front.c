@@ -12,9 +12,11 @@ static void for_each_symbol(Checker *checker, void (*visit)(Checker *, Symbol *)
 }
 
 // A top-level proc that returns a value which is fixed before the run.
-static const IrProc *lower_fixed(Checker *checker, const AstExpr *ast, const Type *expected, Role role, Resolver *resolver) {
+static const IrProc *lower_fixed(Checker *checker, const AstExpr *ast, const Type *expected, Role role,
+                                 Resolver *resolver) {
   Body body;
-  body_begin_in(&body, checker, checker->files.items[0], proc_new(checker, NULL, "expression", ast->span, expected, role));
+  body_begin_in(&body, checker, checker->files.items[0],
+                proc_new(checker, NULL, "expression", ast->span, expected, role));
   body.resolver = resolver;
   IrExpr *value = expected ? check_as(&body, ast, expected, role.what) : check_value(&body, ast, NULL);
   body.proc->result = value->type;
@@ -33,7 +35,8 @@ static void check_resolution(Checker *checker) {
       continue;
     }
     first = decl;
-    checker->program.resolution = lower_fixed(checker, decl->value, type_basic(checker, TYPE_REAL), (Role){"`resolution`", FORBID_RUN}, NULL);
+    checker->program.resolution =
+        lower_fixed(checker, decl->value, type_basic(checker, TYPE_REAL), (Role){"`resolution`", FORBID_RUN}, NULL);
   }
 }
 
@@ -43,7 +46,8 @@ static Model *instantiate_alone(Checker *checker, Symbol *symbol, bool use_defau
   for (uint32_t i = 0; i < symbol->item_count; i++) {
     const AstDecl *param = symbol->items[i]->decl;
     if (!type_is_parameter(checker, symbol->file, param)) continue;
-    const Type *type = param->value && use_defaults ? model_type_argument(checker, symbol->file, NULL, param->value) : &checker->poison;
+    const Type *type = param->value && use_defaults ? model_type_argument(checker, symbol->file, NULL, param->value)
+                                                    : &checker->poison;
     vec_push(&types, type);
   }
   Model *model = model_instantiate(checker, symbol, types.items, NO_SPAN);
@@ -52,18 +56,21 @@ static Model *instantiate_alone(Checker *checker, Symbol *symbol, bool use_defau
 }
 
 static void want_plain_model(Checker *checker, Symbol *symbol) {
-  if (symbol->kind == SYMBOL_MODEL && !symbol->file->in_library && !model_type_count(checker, symbol)) instantiate_alone(checker, symbol, true);
+  if (symbol->kind == SYMBOL_MODEL && !symbol->file->in_library && !model_type_count(checker, symbol))
+    instantiate_alone(checker, symbol, true);
 }
 
 // A generic model that nothing uses is checked all the same, as far as it can be without its types.
 static void want_unused_model(Checker *checker, Symbol *symbol) {
-  if (symbol->kind == SYMBOL_MODEL && !symbol->file->in_library && symbol->progress == PROGRESS_NEW) instantiate_alone(checker, symbol, true);
+  if (symbol->kind == SYMBOL_MODEL && !symbol->file->in_library && symbol->progress == PROGRESS_NEW)
+    instantiate_alone(checker, symbol, true);
 }
 
 static Symbol *find_root(Checker *checker, const FrontOptions *options) {
   File *main = checker->files.items[0];
   if (options->top) {
-    Symbol *symbol = scope_find(checker, main, NULL, (AstName){.text = checker_name(checker, options->top)}, SYMBOL_MODEL);
+    Symbol *symbol =
+        scope_find(checker, main, NULL, (AstName){.text = checker_name(checker, options->top)}, SYMBOL_MODEL);
     if (symbol) return symbol;
     diag_error(checker->diag, NO_SPAN, "`%s` has no model `%s`", main->source->name, options->top);
     suggest_among(checker, main->symbols, main->symbol_count, SYMBOL_MODEL, options->top, "models");
@@ -105,7 +112,9 @@ static size_t define_models(Checker *checker, size_t next) {
     size_t errors = checker->diag->errors;
     model_define(model);
     if (model->ir.kind == MODEL_DISCRETE || model->ir.kind == MODEL_CONTINUOUS) hybrid_lower(model);
-    if (checker->diag->errors > errors && model->ir.type_count && model->wanted_at.source && !model->sketch) note_type_arguments(checker, model);
+    model->sound = checker->diag->errors == errors;
+    if (!model->sound && model->ir.type_count && model->wanted_at.source && !model->sketch)
+      note_type_arguments(checker, model);
   }
   return next;
 }
@@ -127,6 +136,7 @@ static void check_program(Checker *checker, const FrontOptions *options) {
 
 Front *front_load(const FrontOptions *options, Diag *diag) {
   size_t errors = diag->errors;
+  size_t messages = diag->entries.count;
   Source *main = options->text ? source_from_bytes(options->path, options->text, options->length, NO_SPAN, diag)
                                : source_read(options->path, NO_SPAN, diag);
   if (!main) return NULL;
@@ -136,13 +146,12 @@ Front *front_load(const FrontOptions *options, Diag *diag) {
   checker->lint = options->lint;
   checker->outline = options->outline;
   if (imports_load(checker, main, !options->text)) check_program(checker, options);
-  if (diag->errors > errors) {
-    front_free(front);
-    return NULL;
-  }
   for (size_t i = 0; i < checker->models.count && checker->lint; i++) lint_model(checker->models.items[i]);
   checker->lint = checker->outline = false;
-  return front;
+  diag_sort(diag, messages);
+  if (diag->errors == errors) return front;
+  front_free(front);
+  return NULL;
 }
 
 const IrProgram *front_program(const Front *front) { return &front->checker.program; }

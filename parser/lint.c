@@ -33,7 +33,8 @@ static void lint_unentered(Checker *checker, const IrDiagram *diagram) {
   for (uint32_t i = 0; i < diagram->phase_count; i++) {
     const IrPhase *phase = &diagram->phases[i];
     if (!reach.entered[i] && checker_warn(checker, phase->span, "nothing enters the phase `%s`", phase->name))
-      diag_hint(checker->diag, "a phase is entered by `-> %s` or `goto %s;`, from a phase that is itself entered", phase->name, phase->name);
+      diag_hint(checker->diag, "a phase is entered by `-> %s` or `goto %s;`, from a phase that is itself entered",
+                phase->name, phase->name);
   }
   free(reach.entered);
   vec_free(&reach.waiting);
@@ -64,11 +65,13 @@ static void warn_of_cycle(Checker *checker, const IrDiagram *diagram, uint32_t s
     if (first->name) buffer_printf(&names, "%s -> ", diagram->phases[at].name);
     at = next_at_once(diagram, at);
   } while (at != start);
-  if (checker_warn(checker, first->after->span, "this cycle of `after 0` takes no time, so the clock never gets past it%s%s%s",
+  if (checker_warn(checker, first->after->span,
+                   "this cycle of `after 0` takes no time, so the clock never gets past it%s%s%s",
                    first->name ? ": " : "", buffer_text(&names), first->name ? first->name : ""))
-    diag_hint(checker->diag, "%s", next_at_once(diagram, start) == start
-                                       ? "an `after` with no other target enters its own phase again: add `-> next_phase`"
-                                       : "give one of these phases a duration above 0, or a way out");
+    diag_hint(checker->diag, "%s",
+              next_at_once(diagram, start) == start
+                  ? "an `after` with no other target enters its own phase again: add `-> next_phase`"
+                  : "give one of these phases a duration above 0, or a way out");
   buffer_free(&names);
 }
 
@@ -90,7 +93,8 @@ static void lint_hidden_rules(Checker *checker, IrRule *const *rules, uint32_t c
     if (!rule->port) continue;
     const IrRule *earlier = checker_get(checker, rules, rule->port, SPACE_OTHER);
     if (earlier && checker_warn(checker, rule->span, "this rule never runs"))
-      diag_note(checker->diag, earlier->span, "only the first rule that matches runs, and this one matches every value");
+      diag_note(checker->diag, earlier->span,
+                "only the first rule that matches runs, and this one matches every value");
     if (!earlier && !rule->condition && !rule->index.equals && !rule->value.equals)
       checker_put(checker, rules, rule->port, SPACE_OTHER, (void *)rule);
   }
@@ -99,17 +103,20 @@ static void lint_hidden_rules(Checker *checker, IrRule *const *rules, uint32_t c
 static void lint_tuple(const Model *model) {
   Checker *checker = model->checker;
   const AstDecl *timed = model->first[DECL_LAMBDA] ? model->first[DECL_LAMBDA] : model->first[DECL_INTERNAL];
-  if (timed && !model->first[DECL_TA] && checker_warn(checker, timed->span, "this never runs, since `%s` has no `ta`", model->ir.name))
+  if (timed && !model->first[DECL_TA] &&
+      checker_warn(checker, timed->span, "this never runs, since `%s` has no `ta`", model->ir.name))
     diag_hint(checker->diag, "a missing `ta` is `inf`: add `ta = duration;`");
 }
 
 void lint_model(const Model *model) {
   Checker *checker = model->checker;
   const IrDiagram *diagram = model->diagram;
+  if (!model->sound) return;
   if (model->tuple_form) lint_tuple(model);
   if (!diagram) return;
   lint_unentered(checker, diagram);
   lint_cycles(checker, diagram);
   lint_hidden_rules(checker, diagram->rules, diagram->rule_count);
-  for (uint32_t i = 0; i < diagram->phase_count; i++) lint_hidden_rules(checker, diagram->phases[i].rules, diagram->phases[i].rule_count);
+  for (uint32_t i = 0; i < diagram->phase_count; i++)
+    lint_hidden_rules(checker, diagram->phases[i].rules, diagram->phases[i].rule_count);
 }

@@ -16,7 +16,9 @@ IrStmt *emit_stmt(Body *body, StmtKind kind, Span span, IrExpr *const *args, siz
   return stmt;
 }
 
-IrStmt *emit_with(Body *body, StmtKind kind, Span span, IrExpr *arg) { return emit(body, kind, span, &arg, arg != NULL); }
+IrStmt *emit_with(Body *body, StmtKind kind, Span span, IrExpr *arg) {
+  return emit(body, kind, span, &arg, arg != NULL);
+}
 
 void emit_assign(Body *body, const IrVar *var, IrExpr *value) {
   IrExpr *args[] = {make_var(body, var, value->span), value};
@@ -38,7 +40,8 @@ IrVar *emit_temporary(Body *body, IrExpr *value) {
 // One that is too deep becomes poison, with nothing below it.
 static IrExpr *limit_height(Body *body, IrExpr *expr) {
   if (body->depth + expr->height <= DEEPEST || !expr->count) return expr;
-  diag_error(body->checker->diag, expr->span, "this is nested too deeply: the limit for expressions and blocks is 1,000 levels");
+  diag_error(body->checker->diag, expr->span,
+             "this is nested too deeply: the limit for expressions and blocks is 1,000 levels");
   return make_poison(body, expr->span);
 }
 

@@ -56,7 +56,8 @@ static const char *misfit_hint(ModelKind kind, DeclKind member) {
 static bool check_fit(const Model *model, const AstDecl *decl) {
   static const char *const kinds[] = {"an atomic", "a discrete", "a continuous"};
   if (member_fits(model, decl)) return true;
-  diag_error(model->checker->diag, decl->span, "%s model cannot have %s", kinds[model->ir.kind], members[decl->kind].name);
+  diag_error(model->checker->diag, decl->span, "%s model cannot have %s", kinds[model->ir.kind],
+             members[decl->kind].name);
   diag_hint(model->checker->diag, "%s", misfit_hint(model->ir.kind, decl->kind));
   return false;
 }
@@ -64,7 +65,8 @@ static bool check_fit(const Model *model, const AstDecl *decl) {
 static void report_mixed(const Model *model, const AstDecl *tuple, const AstDecl *phase) {
   Diag *diag = model->checker->diag;
   const AstDecl *later = tuple->span.offset > phase->span.offset ? tuple : phase;
-  diag_error(diag, later->span, "`%s` mixes the two forms of an atomic model: %s is of the tuple form, and %s of the phase form",
+  diag_error(diag, later->span,
+             "`%s` mixes the two forms of an atomic model: %s is of the tuple form, and %s of the phase form",
              model->ir.name, members[tuple->kind].name, members[phase->kind].name);
   diag_hint(diag, "use either `ta`, `output`, `internal` and `external`, or `phase`, `after` and `on`");
 }

@@ -6,7 +6,8 @@ enum { MOST_SPECIALIZATIONS = 2000 };
 
 uint32_t model_type_count(Checker *checker, const Symbol *symbol) {
   uint32_t count = 0;
-  for (uint32_t i = 0; i < symbol->item_count; i++) count += type_is_parameter(checker, symbol->file, symbol->items[i]->decl);
+  for (uint32_t i = 0; i < symbol->item_count; i++)
+    count += type_is_parameter(checker, symbol->file, symbol->items[i]->decl);
   return count;
 }
 
@@ -24,7 +25,8 @@ const Type *model_type_argument(Checker *checker, File *file, Model *model, cons
 static Model *new_model(Checker *checker, Symbol *symbol, const Type **type_args, uint32_t type_count, Span span) {
   Model *model = checker_new(checker, Model);
   const AstDecl *decl = symbol->decl;
-  *model = (Model){{decl->model, decl->name.text, .span = decl->name.span}, checker, symbol, decl, symbol->file, .wanted_at = span};
+  *model = (Model){
+      {decl->model, decl->name.text, .span = decl->name.span}, checker, symbol, decl, symbol->file, .wanted_at = span};
   if (type_count) model->ir.type_args = arena_copy(&checker->arena, type_args, type_count, sizeof(const Type *));
   for (uint32_t i = 0; i < symbol->item_count; i++)
     if (type_is_parameter(checker, symbol->file, symbol->items[i]->decl))
@@ -39,7 +41,8 @@ static Model *new_model(Checker *checker, Symbol *symbol, const Type **type_args
 
 Model *model_instantiate(Checker *checker, Symbol *symbol, const Type **type_args, Span span) {
   uint32_t count = model_type_count(checker, symbol);
-  for (uint32_t i = 0; i < count && checker->specializations > MOST_SPECIALIZATIONS; i++) type_args[i] = &checker->poison;
+  for (uint32_t i = 0; i < count && checker->specializations > MOST_SPECIALIZATIONS; i++)
+    type_args[i] = &checker->poison;
   const void *key = count ? intern_name(&checker->names, (const char *)type_args, count * sizeof(const Type *)) : NULL;
   Model *model = checker_get(checker, symbol, key, SPACE_OTHER);
   if (model) return model;
@@ -75,7 +78,8 @@ static void declare_params(Model *model) {
   Checker *checker = model->checker;
   const Symbol *owner = model->symbol;
   for (uint32_t i = 0; i < model->ir.type_count; i++) {
-    Symbol *type = symbol_new(checker, SYMBOL_TYPE, scope_item(checker, owner, model->ir.type_params[i])->name, model->file, model);
+    Symbol *type = symbol_new(checker, SYMBOL_TYPE, scope_item(checker, owner, model->ir.type_params[i])->name,
+                              model->file, model);
     type->type = model->ir.type_args[i];
     scope_declare(checker, type);
   }
@@ -113,7 +117,9 @@ void model_declare_member(Model *model, const AstDecl *decl) {
   case DECL_INPUT:
   case DECL_OUTPUT: port_declare(model, decl, false); break;
   case DECL_STATE:
-  case DECL_UNKNOWN: declare_var(model, VAR_STATE, decl->name, type_resolve(checker, model->file, model, decl->type), decl); break;
+  case DECL_UNKNOWN:
+    declare_var(model, VAR_STATE, decl->name, type_resolve(checker, model->file, model, decl->type), decl);
+    break;
   case DECL_READS:
   case DECL_WRITES: declare_link(model, decl); break;
   case DECL_CONST:
@@ -146,9 +152,11 @@ static void define_default(Model *model, const Symbol *param) {
   const AstExpr *ast = param->decl->value;
   Body body;
   body_begin_in(&body, model->checker, model->file,
-                proc_new(model->checker, model, param->name.text, ast->span, param->type, (Role){"a parameter's default", FORBID_RUN}));
+                proc_new(model->checker, model, param->name.text, ast->span, param->type,
+                         (Role){"a parameter's default", FORBID_RUN}));
   body.limit = param;
-  emit_with(&body, STMT_RETURN, ast->span, check_as(&body, ast, param->type, checker_format(model->checker, "`%s`", param->name.text)));
+  emit_with(&body, STMT_RETURN, ast->span,
+            check_as(&body, ast, param->type, checker_format(model->checker, "`%s`", param->name.text)));
   param->var->value = body_end(&body);
 }
 
@@ -159,7 +167,8 @@ void model_define(Model *model) {
   for (uint32_t i = 0; i < model->symbol_count; i++) define_value(checker, model->symbols[i]);
   for (uint32_t i = 0; i < model->symbol_count; i++) {
     Symbol *symbol = model->symbols[i];
-    if (symbol->kind == SYMBOL_VAR && symbol->var->kind == VAR_PARAM && symbol->decl->value) define_default(model, symbol);
+    if (symbol->kind == SYMBOL_VAR && symbol->var->kind == VAR_PARAM && symbol->decl->value)
+      define_default(model, symbol);
     if (symbol->kind == SYMBOL_PORT) port_define(symbol);
     define_code(checker, symbol);
   }

@@ -7,7 +7,8 @@ static const struct {
   const char *name;
   ExprKind kind;
 } built_in[] = {
-    {"now", EXPR_NOW}, {"elapsed", EXPR_ELAPSED}, {"dwell", EXPR_DWELL}, {"remaining", EXPR_REMAINING}, {"pi", EXPR_REAL},
+    {"now", EXPR_NOW}, {"elapsed", EXPR_ELAPSED}, {"dwell", EXPR_DWELL}, {"remaining", EXPR_REMAINING},
+    {"pi", EXPR_REAL},
 };
 
 static bool find_built_in(const char *name, ExprKind *kind) {
@@ -63,7 +64,8 @@ static IrExpr *check_built_in(Body *body, AstName name, ExprKind kind) {
   if (!body->model) {
     IrExpr *poison = body_error(body, name.span, "`%s` has a value only inside a model", name.text);
     const Symbol *owner = proc_of(body->proc)->symbol;
-    if (owner && owner->kind == SYMBOL_FN) diag_hint(diag, "a top-level `fn` sees only its arguments and constants: pass it in");
+    if (owner && owner->kind == SYMBOL_FN)
+      diag_hint(diag, "a top-level `fn` sees only its arguments and constants: pass it in");
     return poison;
   }
   if (body->model->tuple_form && (kind == EXPR_DWELL || kind == EXPR_REMAINING)) {
@@ -93,7 +95,8 @@ IrExpr *check_name(Body *body, const AstExpr *ast, const Type *hint) {
   Symbol *symbol = name_meaning(body, name.text, hint);
   ExprKind kind = EXPR_NOW;
   if (!symbol)
-    return find_built_in(name.text, &kind) ? check_built_in(body, name, kind) : name_unknown(body, name, SYMBOL_VALUE, hint);
+    return find_built_in(name.text, &kind) ? check_built_in(body, name, kind)
+                                           : name_unknown(body, name, SYMBOL_VALUE, hint);
   if (symbol->kind == SYMBOL_MEMBER) return check_member(body, name, symbol, hint);
   if (symbol->kind != SYMBOL_PORT) symbol = body_find(body, name, SYMBOL_VALUE);
   if (!symbol->type) return body_error(body, name.span, "`%s` is defined in terms of itself", name.text);
@@ -114,7 +117,8 @@ static const char *foreign_hint(const char *name, bool called) {
       {false, " e ", "the time since the last transition is `elapsed`, and Euler's number is `exp(1)`"},
       {false, " sigma ", "declare it as `state sigma: real;`, with `ta = sigma;`. The phase form has `remaining`"},
       {false, " self this ", "a model's states are written by their bare names"},
-      {false, " null None nil NULL ", "there is no null: keep a `bool` beside the value, or use a list that may be empty"},
+      {false, " null None nil NULL ",
+       "there is no null: keep a `bool` beside the value, or use a list that may be empty"},
       {false, " phase ", "only a model with named phases has `phase`"},
       {true, " int integer trunc ", "`floor`, `ceil` and `round` give an `int`"},
       {true, " float double ", "write `real(x)`"},
@@ -160,7 +164,8 @@ static void report_out_of_sight(const Body *body, AstName name, const Symbol *sy
   if (body->limit->var->kind == VAR_PARAM)
     diag_hint(diag, "a parameter's default can use earlier parameters and what is declared at top level");
   else if (symbol != body->limit)
-    diag_hint(diag, "states get their initial values in order: declare `%s` before `%s`", name.text, body->limit->name.text);
+    diag_hint(diag, "states get their initial values in order: declare `%s` before `%s`", name.text,
+              body->limit->name.text);
 }
 
 // True if it reported that the name is something else than what is wanted.
@@ -181,8 +186,8 @@ static bool refuse_other_kind(Body *body, AstName name, unsigned kinds) {
     diag_error(checker->diag, name.span, "`%s` is defined in terms of itself", name.text);
     return true;
   }
-  diag_error(checker->diag, name.span, "`%s` is %s, not a %s", name.text, other ? symbol_describe(other) : "a built-in function",
-             called ? "function" : "value");
+  diag_error(checker->diag, name.span, "`%s` is %s, not a %s", name.text,
+             other ? symbol_describe(other) : "a built-in function", called ? "function" : "value");
   if (!other || other->kind == SYMBOL_FN || (other->kind == SYMBOL_TYPE && other->type->kind == TYPE_RECORD))
     diag_hint(checker->diag, "call it with its arguments: `%s(...)`", name.text);
   else if (other->kind == SYMBOL_PORT)
@@ -210,7 +215,7 @@ static void hint_at_unknown(Body *body, AstName name, unsigned kinds) {
     diag_hint(checker->diag, "%s", habit);
   else if (!suggest_import(checker, name.text) && !suggest_near(checker, &near) && !called && body->blocks.count)
     diag_hint(checker->diag, "%s",
-              !body->model                            ? "a top-level `fn` sees only its arguments, its own `let`s and constants"
+              !body->model ? "a top-level `fn` sees only its arguments, its own `let`s and constants"
               : body->model->ir.kind == MODEL_COUPLED ? "declare it as a parameter or a `const`"
                                                       : "declare it as a `state`, or in this block with `let`");
 }
@@ -230,7 +235,8 @@ IrExpr *name_unknown(Body *body, AstName name, unsigned kinds, const Type *hint)
     Near near = {.wanted = name.text};
     if (body->model) suggest_offer_scope(checker, body->model, SYMBOL_VALUE, &near);
     if (!suggest_near(checker, &near))
-      suggest_among(checker, type->items, type->item_count, SYMBOL_MEMBER, name.text, type->model ? "phases" : "members");
+      suggest_among(checker, type->items, type->item_count, SYMBOL_MEMBER, name.text,
+                    type->model ? "phases" : "members");
     return poison;
   }
   const void *owner = body->model ? (void *)body->model : body->proc;

@@ -21,7 +21,8 @@ IrExpr *check_unary(Body *body, const AstExpr *ast) {
     return make_int(body, body_type(body, TYPE_INT), (int64_t)(0 - ast->left->magnitude), ast->span);
   if (ast->left->kind == AST_REAL) return make_real(body, -ast->left->real, ast->span);
   IrExpr *operand = check_value(body, ast->left, NULL);
-  if (!type_is_number(operand->type)) return check_convert(body, operand, body_type(body, TYPE_REAL), "what follows `-`");
+  if (!type_is_number(operand->type))
+    return check_convert(body, operand, body_type(body, TYPE_REAL), "what follows `-`");
   return make_unary(body, EXPR_NEGATE, operand->type, ast->span, operand);
 }
 
@@ -30,9 +31,7 @@ static IrExpr *refuse_operands(Body *body, const AstExpr *ast, const IrExpr *lef
   const IrExpr *bag = left->kind == EXPR_BAG ? left : right->kind == EXPR_BAG ? right : NULL;
   TypeKind a = left->type->kind;
   TypeKind b = right->type->kind;
-  if (bag && (a != TYPE_LIST || b != TYPE_LIST))
-    return check_convert(body, (IrExpr *)bag, (bag == left ? right : left)->type,
-                         checker_format(body->checker, "this side of `%s`", operator_text(ast->operation)));
+  if (bag && (a != TYPE_LIST || b != TYPE_LIST)) return convert_refuse_bag(body, bag);
   IrExpr *poison = body_error(body, sign_of(ast), "`%s` cannot %s `%s` and `%s`", operator_text(ast->operation),
                               ast_compares(ast->operation) ? "compare" : "take", left->type->name, right->type->name);
   if (ast->operation == EXPR_ADD && (a == TYPE_STRING || b == TYPE_STRING))
@@ -53,7 +52,8 @@ static const Type *operand_type(Body *body, ExprKind operation, const IrExpr *le
   const Type *type = convert_common(body, left->type, right->type);
   if (!type || !convert_fits(body, left, type) || !convert_fits(body, right, type)) return NULL;
   if (operation == EXPR_EQUAL || operation == EXPR_NOT_EQUAL) return type;
-  if (type_is_number(type)) return operation == EXPR_DIVIDE || operation == EXPR_POWER ? body_type(body, TYPE_REAL) : type;
+  if (type_is_number(type))
+    return operation == EXPR_DIVIDE || operation == EXPR_POWER ? body_type(body, TYPE_REAL) : type;
   if (type->kind == TYPE_STRING) return operation == EXPR_ADD || ast_compares(operation) ? type : NULL;
   return type->kind == TYPE_ENUM && ast_compares(operation) ? type : NULL;
 }
@@ -78,7 +78,8 @@ static IrExpr *combine(Body *body, const AstExpr *ast, IrExpr *left, IrExpr *rig
 }
 
 static IrExpr *apply(Body *body, const AstExpr *ast, IrExpr *left) {
-  bool settles = ast_compares(ast->operation) && (is_poison(body, left) || type_innermost(left->type)->kind == TYPE_ENUM);
+  bool settles =
+      ast_compares(ast->operation) && (is_poison(body, left) || type_innermost(left->type)->kind == TYPE_ENUM);
   return combine(body, ast, left, check_open(body, ast->right, settles ? left->type : NULL));
 }
 

@@ -126,7 +126,7 @@ static void run(Parser *p) {
   advance(p);
   while (!p->stopped) {
     if (lacks_semicolon(p)) {
-      parser_report_semicolon(p);
+      parser_report_semicolon(p, p->before[0]);
       grammar_push(p, (Token){TOKEN_SEMICOLON, p->before[0].span});
       start_item(p);
     }

@@ -51,10 +51,10 @@ typedef struct {
   VEC(Token) brackets; // the round and square ones that are open
   Span unclosed;       // a brace whose block has ended, to judge by the indentation
 
-  bool damaged;   // the tree has holes
-  bool stopped;   // any more errors would only follow from the last
-  bool misread;   // the scanner has refused something in the present statement
-  bool skipping;  // to the end of an item at this depth:
+  bool damaged;  // the tree has holes
+  bool stopped;  // any more errors would only follow from the last
+  bool misread;  // the scanner has refused something in the present statement
+  bool skipping; // to the end of an item at this depth:
   uint32_t resume_depth;
 } Parser;
 
@@ -76,7 +76,7 @@ void parser_too_deep(Parser *p, Span span);
 
 // Reports that the token cannot stand where it does.
 void parser_refuse(Parser *p, const bool expected[TOKEN_COUNT]);
-void parser_report_semicolon(Parser *p);
+void parser_report_semicolon(Parser *p, Token after);
 
 // ---- ast.c
 

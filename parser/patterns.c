@@ -13,15 +13,17 @@ static const Symbol *taken_by(const Body *body, const char *name, const Type *ty
 
 static void refuse_taken(Body *body, const AstExpr *ast, const Type *type, const Symbol *taken) {
   Diag *diag = body->checker->diag;
+  const char *other = strcmp(ast->text, "x") == 0 ? "v" : "x";
   if (taken->kind == SYMBOL_MEMBER) {
     name_unknown(body, ast_name_of(ast), SYMBOL_VALUE, type);
     return;
   }
   diag_error(diag, ast->span, "`%s` is already %s, and a pattern needs a new name", ast->text, symbol_describe(taken));
   if (taken->kind == SYMBOL_VAR && taken->var->kind == VAR_STATE)
-    diag_hint(diag, "to keep the value, write `?x { %s = x; }`; to compare with it, `?x if x == %s`", ast->text, ast->text);
+    diag_hint(diag, "to keep the value, write `?%s { %s = %s; }`; to compare with it, `?%s if %s == %s`", other,
+              ast->text, other, other, other, ast->text);
   else
-    diag_hint(diag, "to compare with it, bind another name and add a guard: `if x == %s`", ast->text);
+    diag_hint(diag, "to compare with it, bind another name and add a guard: `if %s == %s`", other, ast->text);
 }
 
 IrPattern check_pattern(Body *body, const AstExpr *ast, const Type *type) {
@@ -33,7 +35,8 @@ IrPattern check_pattern(Body *body, const AstExpr *ast, const Type *type) {
     if (ast->kind != AST_FIELD && ast->kind != AST_UNARY) return pattern;
     if (pattern.equals->kind == EXPR_INT || pattern.equals->kind == EXPR_REAL) return pattern;
     pattern.equals = body_error(body, ast->span, "a pattern is a new name, a literal or a member of an enum");
-    diag_hint(checker->diag, "to compare with something else, bind a name and add a guard: `?x if x == %.*s`", SPAN_TEXT(ast->span));
+    diag_hint(checker->diag, "to compare with something else, bind a name and add a guard: `?x if x == %.*s`",
+              SPAN_TEXT(ast->span));
     return pattern;
   }
   Symbol *member = type->kind == TYPE_ENUM ? scope_item(checker, type_symbol(checker, type), ast->text) : NULL;
@@ -54,7 +57,8 @@ void pattern_report_unused(Body *body, const AstExpr *ast, const Type *type) {
   if (type_poisoned(checker, type)) return;
   if (type->kind == TYPE_ENUM) {
     const Symbol *owner = type_symbol(checker, type);
-    diag_error(checker->diag, ast->span, "`%s` is no member of `%s`, and as a new name it is never used", ast->text, type->name);
+    diag_error(checker->diag, ast->span, "`%s` is no member of `%s`, and as a new name it is never used", ast->text,
+               type->name);
     suggest_among(checker, owner->items, owner->item_count, SYMBOL_MEMBER, ast->text, "members");
   } else {
     diag_error(checker->diag, ast->span, "`%s` is bound here but never used", ast->text);

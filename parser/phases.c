@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "parser/body.h"
+#include "parser/ir_walk.h"
 
 enum { FORBID_IN_RULE = EFFECT_SENDS | EFFECT_READS_BAG, FORBID_IN_TEST = FORBID_CHANGE | EFFECT_READS_BAG };
 
@@ -16,9 +17,39 @@ typedef VEC(Draft) Drafts;
 
 // ---- Entering a phase
 
+typedef struct {
+  IrVisitor visitor;
+  VEC(const IrProc *) procs;
+  Interner seen;
+  bool found;
+} DwellSearch;
+
+static bool find_dwell(IrVisitor *visitor, const IrExpr *expr) {
+  DwellSearch *search = (DwellSearch *)visitor;
+  size_t known = search->seen.keys.count;
+  search->found = search->found || expr->kind == EXPR_DWELL;
+  if (expr->kind == EXPR_CALL && expr->proc->model &&
+      intern(&search->seen, &expr->proc->index, sizeof(uint32_t)) == known)
+    vec_push(&search->procs, expr->proc);
+  return true;
+}
+
+static bool reads_dwell(const IrProc *proc) {
+  DwellSearch search = {.visitor = {.expr = find_dwell}};
+  ir_walk_block(&search.visitor, proc->body);
+  while (search.procs.count) ir_walk_block(&search.visitor, vec_pop(&search.procs)->body);
+  vec_free(&search.procs);
+  intern_free(&search.seen);
+  return search.found;
+}
+
 static void emit_deadline(Body *body, const IrRule *after) {
   Span span = after ? after->condition_text : body->model->ir.span;
-  emit_with(body, STMT_SCHEDULE, span, after ? make_call(body, after->condition, span, NULL, 0) : make_real(body, INFINITY, span));
+  // The phase has been entered by the time that its duration is evaluated, so `dwell` must start again before that.
+  if (after && body->jumps != JUMPS_INIT && checker_get(body->checker, after, NULL, SPACE_OTHER))
+    emit_with(body, STMT_SCHEDULE, span, make_expr(body, EXPR_REMAINING, after->condition->result, span, NULL, 0));
+  emit_with(body, STMT_SCHEDULE, span,
+            after ? make_call(body, after->condition, span, NULL, 0) : make_real(body, INFINITY, span));
 }
 
 // One proc serves every `restart` that cannot know its phase.
@@ -46,7 +77,8 @@ void phase_enter(Body *body, uint32_t phase, Span span) {
   const IrVar *var = model->ir.phase;
   if (!var) phase = 0;
   if (body->reachable) checker_append(body->checker, body->targets, body->target_count, (IrTarget){phase, span, false});
-  if (phase != PHASE_CURRENT && phase != body->phase && var) emit_assign(body, var, make_int(body, var->type, phase, span));
+  if (phase != PHASE_CURRENT && phase != body->phase && var)
+    emit_assign(body, var, make_int(body, var->type, phase, span));
   if (body->jumps != JUMPS_INIT) emit_with(body, STMT_RESET_ELAPSED, span, NULL);
   if (phase == PHASE_CURRENT)
     emit_call(body, restart_proc(model), span);
@@ -65,7 +97,8 @@ void phase_goto(Body *body, AstName name) {
   Checker *checker = body->checker;
   diag_error(checker->diag, name.span, "`%s` has no phase `%s`", model->ir.name, name.text);
   if (!suggest_among(checker, model->symbols, model->symbol_count, SYMBOL_MEMBER, name.text, "phases"))
-    diag_hint(checker->diag, "declare it with `phase %s { ... }`, or as a passive one with `phase %s;`", name.text, name.text);
+    diag_hint(checker->diag, "declare it with `phase %s { ... }`, or as a passive one with `phase %s;`", name.text,
+              name.text);
   body->reachable = false;
 }
 
@@ -73,7 +106,8 @@ void phase_goto(Body *body, AstName name) {
 static bool take_targets(const Body *body, IrTarget **targets, uint32_t *count) {
   bool may_stay = body->reachable || body->returns;
   bool certain = !may_stay;
-  for (uint32_t i = 1; i < body->target_count; i++) certain = certain && body->targets[i].phase == body->targets[0].phase;
+  for (uint32_t i = 1; i < body->target_count; i++)
+    certain = certain && body->targets[i].phase == body->targets[0].phase;
   for (uint32_t i = 0; i < body->target_count; i++) body->targets[i].certain = certain;
   *targets = body->targets;
   *count = body->target_count;
@@ -85,11 +119,13 @@ static bool take_targets(const Body *body, IrTarget **targets, uint32_t *count) 
 static const char *rule_name(const Model *model, const Draft *draft, const char *part) {
   const char *phase = draft->phase == PHASE_CURRENT ? NULL : model->diagram->phases[draft->phase].name;
   const AstDecl *decl = draft->decl;
-  return checker_format(model->checker, "%s%s%s%s%s", phase ? phase : "", phase ? "." : "", decl->kind == DECL_ON ? "on." : "", decl->name.text, part);
+  return checker_format(model->checker, "%s%s%s%s%s", phase ? phase : "", phase ? "." : "",
+                        decl->kind == DECL_ON ? "on." : "", decl->name.text, part);
 }
 
 static void begin_rule(Body *body, Model *model, const Draft *draft) {
-  body_begin(body, model, rule_name(model, draft, ""), draft->decl->span, TYPE_NONE, (Role){"a rule's block", FORBID_IN_RULE});
+  body_begin(body, model, rule_name(model, draft, ""), draft->decl->span, TYPE_NONE,
+             (Role){"a rule's block", FORBID_IN_RULE});
   body->jumps = draft->decl->kind == DECL_AFTER ? JUMPS_AFTER : JUMPS_RULE;
   body->phase = draft->phase;
 }
@@ -202,11 +238,13 @@ static IrRule *draft_rule(Model *model, const AstDecl *decl, uint32_t phase, Dra
   rule->span = decl->span;
   if (decl->value) rule->condition_text = decl->value->span;
   if (rule->kind == RULE_AFTER)
-    rule->condition = proc_of_value(model, rule_name(model, &draft, ".duration"), decl->value, type_basic(checker, TYPE_REAL),
-                                    (Role){"the duration of an `after`", FORBID_IN_TEST});
+    rule->condition =
+        proc_of_value(model, rule_name(model, &draft, ".duration"), decl->value, type_basic(checker, TYPE_REAL),
+                      (Role){"the duration of an `after`", FORBID_IN_TEST});
+  if (rule->kind == RULE_AFTER && reads_dwell(rule->condition)) checker_put(checker, rule, NULL, SPACE_OTHER, rule);
   if (rule->kind == RULE_WHEN)
-    rule->condition = proc_of_value(model, rule_name(model, &draft, ".condition"), decl->value, type_basic(checker, TYPE_BOOL),
-                                    (Role){"a `when` condition", FORBID_IN_TEST});
+    rule->condition = proc_of_value(model, rule_name(model, &draft, ".condition"), decl->value,
+                                    type_basic(checker, TYPE_BOOL), (Role){"a `when` condition", FORBID_IN_TEST});
   vec_push(drafts, draft);
   return rule;
 }
@@ -220,7 +258,8 @@ static void draft_rules(Model *model, const AstDecl *members, uint32_t phase, Ir
     checker_append(checker, place->rules, place->rule_count, rule);
     if (rule->kind != RULE_AFTER) continue;
     if (place->after) {
-      diag_error(checker->diag, decl->span, "%s can have only one `after`", place->name ? "a phase" : "outside its phases, a model");
+      diag_error(checker->diag, decl->span, "%s can have only one `after`",
+                 place->name ? "a phase" : "outside its phases, a model");
       diag_note(checker->diag, place->after->span, "this is the other");
       diag_hint(checker->diag, "to do one thing after another, give each a phase of its own");
     }
@@ -261,7 +300,8 @@ void phases_lower(Model *model) {
     checker_append(model->checker, diagram->initial, diagram->initial_count, (IrTarget){0, model->ir.span, true});
   model->ir.init = body_end(&body);
 
-  for (size_t i = 0; i < drafts.count; i++) (drafts.items[i].decl->kind == DECL_ON ? check_on : check_timed)(model, &drafts.items[i]);
+  for (size_t i = 0; i < drafts.count; i++)
+    (drafts.items[i].decl->kind == DECL_ON ? check_on : check_timed)(model, &drafts.items[i]);
   vec_free(&drafts);
   dispatch_lower(model);
 

@@ -34,7 +34,7 @@ static IrExpr *field_of(Body *body, IrExpr *value, const AstExpr *ast) {
     part->field = &type->fields[field->number];
     return part;
   }
-  if (value->kind == EXPR_BAG) return check_convert(body, value, type->element, "what has a field");
+  if (value->kind == EXPR_BAG) return convert_refuse_bag(body, value);
   IrExpr *poison = body_error(body, name.span, "`%s` has no field `%s`", type->name, name.text);
   if (record)
     suggest_among(checker, record->items, record->item_count, SYMBOL_ITEM, name.text, "fields");
@@ -82,7 +82,8 @@ static IrExpr *indexed_bag(Body *body, const AstExpr *ast) {
 
 static IrExpr *check_own_path(Body *body, const AstExpr *ast, const Type *hint) {
   if (ast->kind == AST_NAME) return check_name(body, ast, hint);
-  IrExpr *whole = ast->left->kind != AST_NAME ? NULL : (ast->kind == AST_FIELD ? qualified_member : indexed_bag)(body, ast);
+  IrExpr *whole =
+      ast->left->kind != AST_NAME ? NULL : (ast->kind == AST_FIELD ? qualified_member : indexed_bag)(body, ast);
   if (whole) return whole;
   return (ast->kind == AST_FIELD ? field_of : element_of)(body, check_value(body, ast->left, NULL), ast);
 }
@@ -99,7 +100,8 @@ typedef struct {
 static Path path_of(Body *body, const AstExpr *ast) {
   Path path = {.count = 1};
   const AstExpr *at = ast;
-  for (; at->kind == AST_FIELD || (at->kind == AST_INDEX && at->right->kind == AST_INT && at->right->magnitude <= INT64_MAX);
+  for (; at->kind == AST_FIELD ||
+         (at->kind == AST_INDEX && at->right->kind == AST_INT && at->right->magnitude <= INT64_MAX);
        at = at->left)
     path.count++;
   if (at->kind != AST_NAME) return (Path){0};
@@ -133,7 +135,8 @@ static IrExpr *resolve_path(Body *body, Path path) {
   } else {
     Span span = path.nodes[used - 1]->span;
     value = make_var(body, body_add_param(body, (AstName){.span = span}, type), span);
-    for (; used < path.count; used++) value = (path.steps[used].name ? field_of : element_of)(body, value, path.nodes[used]);
+    for (; used < path.count; used++)
+      value = (path.steps[used].name ? field_of : element_of)(body, value, path.nodes[used]);
   }
   checker_put(checker, ast, NULL, SPACE_OTHER, value);
   return value;
@@ -209,10 +212,12 @@ IrExpr *check_place(Body *body, const AstExpr *ast) {
   if (is_poison(body, place)) return place;
   while (root->kind == EXPR_FIELD || root->kind == EXPR_INDEX) root = root->args[0];
   if (root->kind != EXPR_VAR && root->kind != EXPR_LINKED) {
-    IrExpr *poison = body_error(body, root->span, "`%.*s` is no variable, so it cannot be changed", SPAN_TEXT(root->span));
+    IrExpr *poison =
+        body_error(body, root->span, "`%.*s` is no variable, so it cannot be changed", SPAN_TEXT(root->span));
     if (root->kind == EXPR_BAG) diag_hint(body->checker->diag, "a bag can only be read: copy it with `let`");
     if (root->kind == EXPR_ELAPSED) diag_hint(body->checker->diag, "only the `init` block can set it");
-    if (root->kind == EXPR_REMAINING) diag_hint(body->checker->diag, "a deadline is set by entering a phase, with `goto` or `restart`");
+    if (root->kind == EXPR_REMAINING)
+      diag_hint(body->checker->diag, "a deadline is set by entering a phase, with `goto` or `restart`");
     return poison;
   }
   if ((root->kind == EXPR_VAR ? refuse_variable : refuse_linked)(body, root)) return make_poison(body, place->span);

@@ -133,14 +133,16 @@ Symbol *scope_peek(Checker *checker, File *file, const Model *model, const char 
 static void report_ambiguous(Checker *checker, AstName name, const Symbol *one, const Symbol *other) {
   Diag *diag = checker->diag;
   if (one->kind == SYMBOL_MEMBER) {
-    diag_error(diag, name.span, "`%s` is a member of both `%s` and `%s`", name.text, one->type->name, other->type->name);
+    diag_error(diag, name.span, "`%s` is a member of both `%s` and `%s`", name.text, one->type->name,
+               other->type->name);
     diag_hint(diag, "write `%s.%s` or `%s.%s`", one->type->name, name.text, other->type->name, name.text);
     return;
   }
   diag_error(diag, name.span, "`%s` is ambiguous: both `%s` and `%s` declare it", name.text, one->file->source->name,
              other->file->source->name);
   if (one->kind == SYMBOL_MODEL && one->file->stem != other->file->stem)
-    diag_hint(diag, "in a component, write `%s.%s` or `%s.%s`", one->file->stem, name.text, other->file->stem, name.text);
+    diag_hint(diag, "in a component, write `%s.%s` or `%s.%s`", one->file->stem, name.text, other->file->stem,
+              name.text);
   else
     diag_hint(diag, "rename one of them, or declare your own `%s` in this file", name.text);
 }

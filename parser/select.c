@@ -50,7 +50,8 @@ static void emit_answer(Body *body, const AstExpr *ast, Span span) {
     return;
   }
   for (; ast->kind == AST_IF; ast = ast->right) {
-    IrStmt *test = emit_with(body, STMT_IF, ast->span, check_as(body, ast->condition, body_type(body, TYPE_BOOL), "a condition"));
+    IrStmt *test =
+        emit_with(body, STMT_IF, ast->span, check_as(body, ast->condition, body_type(body, TYPE_BOOL), "a condition"));
     BlockMark mark = block_begin(body);
     emit_answer(body, ast->left, span);
     test->body = block_end(body, mark);
@@ -65,8 +66,9 @@ IrExpr *select_check_imminent(Body *body, const AstExpr *call) {
     return body_error(body, call->span, "`imminent` takes one component, as in `imminent(a)`");
   Operands indices = {0};
   const Component *component = coupled_find_component(body, call->args->value, true, &indices);
-  IrExpr *test = component ? make_expr(body, EXPR_IMMINENT, body_type(body, TYPE_BOOL), call->span, indices.items, indices.count)
-                           : make_poison(body, call->span);
+  IrExpr *test =
+      component ? make_expr(body, EXPR_IMMINENT, body_type(body, TYPE_BOOL), call->span, indices.items, indices.count)
+                : make_poison(body, call->span);
   if (component) test->component = &component->ir;
   vec_free(&indices);
   return test;

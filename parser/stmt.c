@@ -4,7 +4,8 @@
 static void check_let(Body *body, AstName name, const AstType *written, const AstExpr *ast) {
   Checker *checker = body->checker;
   const Type *type = written ? type_resolve(checker, body->file, body->model, written) : NULL;
-  IrExpr *value = type ? check_as(body, ast, type, checker_format(checker, "`%s`", name.text)) : check_value(body, ast, NULL);
+  IrExpr *value =
+      type ? check_as(body, ast, type, checker_format(checker, "`%s`", name.text)) : check_value(body, ast, NULL);
   emit_let(body, body_add_local(body, name, type ? type : value->type), value);
 }
 
@@ -16,9 +17,11 @@ static bool sets_elapsed(const Body *body, const AstExpr *place) {
 static bool may_update(Body *body, const AstStmt *stmt, const IrExpr *place) {
   const Type *type = place->type;
   if (is_poison(body, place) || type->kind == TYPE_REAL) return true;
-  if (type->kind == TYPE_INT ? stmt->operation != EXPR_DIVIDE : type->kind == TYPE_STRING && stmt->operation == EXPR_ADD) return true;
-  diag_error(body->checker->diag, place->span, "`%c=` cannot change `%.*s`, which is `%s`", "+-*/"[stmt->operation - EXPR_ADD],
-             SPAN_TEXT(place->span), type->name);
+  if (type->kind == TYPE_INT ? stmt->operation != EXPR_DIVIDE
+                             : type->kind == TYPE_STRING && stmt->operation == EXPR_ADD)
+    return true;
+  diag_error(body->checker->diag, place->span, "`%c=` cannot change `%.*s`, which is `%s`",
+             "+-*/"[stmt->operation - EXPR_ADD], SPAN_TEXT(place->span), type -> name);
   if (type->kind == TYPE_INT) diag_hint(body->checker->diag, "`/` always gives a `real`: `div(a, b)` gives an `int`");
   if (type->kind == TYPE_LIST) diag_hint(body->checker->diag, "to add to a list, write `push(list, x);`");
   return false;
@@ -34,10 +37,13 @@ static void check_assignment(Body *body, const AstStmt *stmt) {
   if (stmt->kind == AST_UPDATE && !may_update(body, stmt, place)) place = make_poison(body, place->span);
   IrExpr *value = check_open(body, stmt->value, place->type);
   bool narrows = place->kind == EXPR_VAR && place->type->kind == TYPE_INT && value->type->kind == TYPE_REAL;
-  const char *what = convert_fits(body, value, place->type) ? "" : checker_format(checker, "a value for `%.*s`", SPAN_TEXT(place->span));
+  const char *what = convert_fits(body, value, place->type)
+                         ? ""
+                         : checker_format(checker, "a value for `%.*s`", SPAN_TEXT(place->span));
   IrExpr *args[] = {place, check_convert(body, value, place->type, what)};
   if (narrows) diag_note(checker->diag, place->var->span, "or declare it here as `%s: real`", place->var->name);
-  emit(body, stmt->kind == AST_ASSIGN ? STMT_ASSIGN : STMT_UPDATE, stmt->span, args, COUNT_OF(args))->operation = stmt->operation;
+  emit(body, stmt->kind == AST_ASSIGN ? STMT_ASSIGN : STMT_UPDATE, stmt->span, args, COUNT_OF(args))->operation =
+      stmt->operation;
 }
 
 static bool is_literally(const IrExpr *expr, bool value) { return expr->kind == EXPR_INT && expr->integer == value; }
@@ -46,14 +52,16 @@ static void check_evaluate(Body *body, const AstStmt *stmt) {
   IrExpr *call = check_open(body, stmt->value, NULL);
   if (call->type->kind == TYPE_LIST) call = check_settled(body, call);
   emit_with(body, STMT_EVALUATE, stmt->span, call);
-  if (call->kind == EXPR_CALL && body->in_confluent && (call->proc == body->model->delta_int || call->proc == body->model->delta_ext))
+  if (call->kind == EXPR_CALL && body->in_confluent &&
+      (call->proc == body->model->delta_int || call->proc == body->model->delta_ext))
     emit_with(body, STMT_RESET_ELAPSED, stmt->span, NULL);
   if (call->kind != EXPR_BUILTIN) return;
   const Type *result = body->proc->result;
   if (call->builtin == BUILTIN_ASSERT && is_literally(call->args[0], false) && result->kind != TYPE_NONE)
     emit_with(body, STMT_RETURN, stmt->span, make_default(body, result, stmt->span));
   if (call->builtin <= BUILTIN_LEN || (call->builtin >= BUILTIN_FILL && call->builtin <= BUILTIN_CONTAINS))
-    checker_warn(body->checker, stmt->span, "`%s` changes nothing, and its result is not used", builtin_name(call->builtin));
+    checker_warn(body->checker, stmt->span, "`%s` changes nothing, and its result is not used",
+                 builtin_name(call->builtin));
 }
 
 // ---- Sends
@@ -62,15 +70,17 @@ static Symbol *find_output(Body *body, const AstExpr *ast) {
   Checker *checker = body->checker;
   const Model *model = body->model;
   if (!model || ast->kind != AST_NAME) {
-    diag_error(checker->diag, ast->span, "%s", model ? "a model sends on one of its own outputs: `out!x` or `out[i]!x`"
-                                                     : "a top-level `fn` cannot send: declare it inside the model");
+    diag_error(checker->diag, ast->span, "%s",
+               model ? "a model sends on one of its own outputs: `out!x` or `out[i]!x`"
+                     : "a top-level `fn` cannot send: declare it inside the model");
     return NULL;
   }
   Symbol *port = scope_in_model(model, ast->text, SYMBOL_PORT);
   if (!port) {
     diag_error(checker->diag, ast->span, "`%s` has no output `%s`", model->ir.name, ast->text);
     if (!suggest_among(checker, model->symbols, model->symbol_count, SYMBOL_PORT, ast->text, "ports"))
-      diag_hint(checker->diag, "declare it with `output %s;`, or with a type as `output %s: int;`", ast->text, ast->text);
+      diag_hint(checker->diag, "declare it with `output %s;`, or with a type as `output %s: int;`", ast->text,
+                ast->text);
   } else if (port->port->is_input) {
     diag_error(checker->diag, ast->span, "`%s` is an input, and a model sends only on its outputs", ast->text);
   } else if (port->proc) {
@@ -91,7 +101,9 @@ static void check_send(Body *body, const AstStmt *stmt) {
   size_t count = 0;
   if (index) args[count++] = check_as(body, index, body_type(body, TYPE_INT), "an index");
   if (symbol && !port_check_value(checker, symbol->port, stmt->value, stmt->span)) type = &checker->poison;
-  if (stmt->value) args[count++] = check_as(body, stmt->value, type, symbol ? checker_format(checker, "a value for `%s`", symbol->name.text) : "");
+  if (stmt->value)
+    args[count++] =
+        check_as(body, stmt->value, type, symbol ? checker_format(checker, "a value for `%s`", symbol->name.text) : "");
   if (!symbol || !port_check_index(checker, symbol->port, index, stmt->place->span)) return;
   emit(body, STMT_SEND, stmt->span, args, count)->port = symbol->port;
   checker_append(checker, body->sends, body->send_count, (IrSend){symbol->port, stmt->span});
@@ -116,7 +128,8 @@ static void check_branches(Body *body, const AstStmt *stmt) {
   chain_end(body, &chain);
 }
 
-static IrStmt *open_loop(Body *body, StmtKind kind, AstName name, const Type *type, IrExpr *const *args, size_t count, BlockMark *mark) {
+static IrStmt *open_loop(Body *body, StmtKind kind, AstName name, const Type *type, IrExpr *const *args, size_t count,
+                         BlockMark *mark) {
   IrStmt *loop = emit(body, kind, span_join(name.span, args[count - 1]->span), args, count);
   *mark = block_begin(body);
   loop->var = body_add_local(body, name, type);
@@ -145,11 +158,13 @@ static IrStmt *open_bare_loop(Body *body, AstName name, IrExpr *bag, BlockMark *
 static IrStmt *open_for(Body *body, const AstStmt *stmt, BlockMark *mark) {
   if (stmt->limit) return check_range(body, stmt->name, stmt->value, stmt->limit, mark);
   IrExpr *list = check_open(body, stmt->value, NULL);
-  if (list->kind == EXPR_BAG && list->port->type == body_type(body, TYPE_NONE)) return open_bare_loop(body, stmt->name, list, mark);
+  if (list->kind == EXPR_BAG && list->port->type == body_type(body, TYPE_NONE))
+    return open_bare_loop(body, stmt->name, list, mark);
   list = check_settled(body, list);
   if (list->type->kind != TYPE_LIST && !is_poison(body, list)) {
     diag_error(body->checker->diag, list->span, "`for` needs a list or a range, but this is `%s`", list->type->name);
-    if (list->type->kind == TYPE_INT) diag_hint(body->checker->diag, "to count, write `0..%.*s`", SPAN_TEXT(list->span));
+    if (list->type->kind == TYPE_INT)
+      diag_hint(body->checker->diag, "to count, write `0..%.*s`", SPAN_TEXT(list->span));
   }
   const Type *element = list->type->kind == TYPE_LIST ? list->type->element : &body->checker->poison;
   return open_loop(body, STMT_FOR_EACH, stmt->name, element, &list, 1, mark);
@@ -209,12 +224,16 @@ static void check_return(Body *body, const AstStmt *stmt) {
   const Symbol *fn = proc_of(body->proc)->symbol;
   IrExpr *value = NULL;
   if (result != body_type(body, TYPE_NONE)) {
-    value = stmt->value ? check_as(body, stmt->value, result, checker_format(checker, "the result of `%s`", body->proc->name))
-                        : body_error(body, stmt->span, "`%s` must return a value", body->proc->name);
+    value = stmt->value
+                ? check_as(body, stmt->value, result, checker_format(checker, "the result of `%s`", body->proc->name))
+                : body_error(body, stmt->span, "`%s` must return a value", body->proc->name);
   } else if (stmt->value) {
     const Type *type = check_value(body, stmt->value, NULL)->type;
-    diag_error(checker->diag, stmt->value->span, "`%s` has no result, so `return` takes no value here", body->proc->name);
-    if (fn) diag_hint(checker->diag, "name the type of the result: `fn %s(...): %s`", fn->name.text, type_poisoned(checker, type) ? "real" : type->name);
+    diag_error(checker->diag, stmt->value->span, "`%s` has no result, so `return` takes no value here",
+               body->proc->name);
+    if (fn)
+      diag_hint(checker->diag, "name the type of the result: `fn %s(...): %s`", fn->name.text,
+                type_poisoned(checker, type) ? "real" : type->name);
   }
   if (body->jumps == JUMPS_AFTER || (body->jumps == JUMPS_INIT && !body->model->tuple_form)) {
     phase_enter(body, body->phase, stmt->span);
@@ -261,8 +280,10 @@ static void warn_of_unused(Body *body, size_t first) {
     const Symbol *local = body->scope.items[i];
     const char *name = local->name.text;
     if (local->used || local->kind != SYMBOL_VAR || name[0] == '_') continue;
-    const Symbol *hidden = local->shadowed || !body->model ? local->shadowed : scope_in_model(body->model, name, SYMBOL_VAR);
-    if (hidden && checker_warn(body->checker, local->name.span, "this `let` makes a new `%s`, which is never used", name))
+    const Symbol *hidden =
+        local->shadowed || !body->model ? local->shadowed : scope_in_model(body->model, name, SYMBOL_VAR);
+    if (hidden &&
+        checker_warn(body->checker, local->name.span, "this `let` makes a new `%s`, which is never used", name))
       diag_hint(body->checker->diag, "to change the `%s` that there is, leave out `let`", name);
   }
 }
@@ -276,7 +297,8 @@ void check_statements(Body *body, const AstStmt *block) {
   for (const AstStmt *stmt = block->body; stmt; stmt = stmt->next) {
     check_statement(body, stmt);
     if (body->reachable || warned || !stmt->next || stmt->kind == AST_EVALUATE) continue;
-    if (body->checker->diag->errors == errors) checker_warn(body->checker, stmt->next->span, "this can never run: what comes before it always jumps away");
+    if (body->checker->diag->errors == errors)
+      checker_warn(body->checker, stmt->next->span, "this can never run: what comes before it always jumps away");
     warned = true;
   }
   body->blocks.count--;

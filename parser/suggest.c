@@ -73,9 +73,9 @@ void suggest_offer_scope(const Checker *checker, const Model *model, unsigned ki
 
 static const char *foreign_type(const char *name) {
   static const char *const pairs[][2] = {
-      {"float", "real"}, {"double", "real"},  {"number", "real"}, {"time", "real"},  {"f64", "real"},
+      {"float", "real"},  {"double", "real"}, {"number", "real"}, {"time", "real"},    {"f64", "real"},
       {"integer", "int"}, {"long", "int"},    {"i64", "int"},     {"boolean", "bool"}, {"str", "string"},
-      {"text", "string"}, {"char", "string"}, {"list", "[int]"},  {"array", "[int]"}, {"queue", "[int]"},
+      {"text", "string"}, {"char", "string"}, {"list", "[int]"},  {"array", "[int]"},  {"queue", "[int]"},
   };
   for (size_t i = 0; i < COUNT_OF(pairs); i++)
     if (strcasecmp(name, pairs[i][0]) == 0) return pairs[i][1];
@@ -88,7 +88,8 @@ void suggest_unknown_global(Checker *checker, File *file, const Model *model, As
   const Symbol *other = scope_peek(checker, file, model, name.text, SYMBOL_ORDINARY);
   if (other) {
     diag_error(diag, name.span, "`%s` is %s, not a %s", name.text, symbol_describe(other), noun);
-    if (other->kind == SYMBOL_MODEL) diag_hint(diag, "a model is used as a `component`, or through `reads` and `writes`");
+    if (other->kind == SYMBOL_MODEL)
+      diag_hint(diag, "a model is used as a `component`, or through `reads` and `writes`");
     return;
   }
   if (checker_get(checker, file, name.text, SPACE_REPORTED)) return;

@@ -28,11 +28,12 @@ static Setting setting_of(const Parser *p) {
 static Span end_of(Span span) { return (Span){span.source, span.offset + span.length, 0}; }
 
 static bool spells(Token token, const char *word) {
-  return strlen(word) == token.span.length && memcmp(token.span.source->text + token.span.offset, word, strlen(word)) == 0;
+  return strlen(word) == token.span.length &&
+         memcmp(token.span.source->text + token.span.offset, word, strlen(word)) == 0;
 }
 
-void parser_report_semicolon(Parser *p) {
-  diag_error(p->diag, end_of(p->before[0].span), "expected `;` after `%.*s`", SPAN_TEXT(p->before[0].span));
+void parser_report_semicolon(Parser *p, Token after) {
+  diag_error(p->diag, end_of(after.span), "expected `;` after `%.*s`", SPAN_TEXT(after.span));
   diag_hint(p->diag, "a statement or declaration with no block ends with a semicolon");
 }
 
@@ -80,8 +81,10 @@ static const struct {
 } misplaced[] = {
     {ANYWHERE, " def func function void ", "a function is declared as `fn name(x: real): real { ... }`"},
     {ANYWHERE, " elif elseif elsif ", "write `else if`"},
-    {ANYWHERE, " param parameter params ", "parameters follow the model's name: `atomic Server(rate: real = 1) { ... }`"},
-    {AT(IN_FILE), " model class component system ", "a model starts with `atomic`, `coupled`, `discrete` or `continuous`"},
+    {ANYWHERE, " param parameter params ",
+     "parameters follow the model's name: `atomic Server(rate: real = 1) { ... }`"},
+    {AT(IN_FILE), " model class component system ",
+     "a model starts with `atomic`, `coupled`, `discrete` or `continuous`"},
     {AT(IN_FILE), " struct type ", "write `record Name { field: int; }`, or `enum Name { A, B }`"},
     {AT(IN_FILE), " include use using from require ", "write `import queueing;`, or `import \"file.devs\";`"},
     {AT(IN_FILE), " let var state int real ", "outside a model there are only constants: `const n = 3;`"},
@@ -90,7 +93,8 @@ static const struct {
     {AT(IN_MODEL), " var int real float double bool string ", "a state is declared as `state count: int = 0;`"},
     {AT(IN_MODEL) | AT(IN_COUPLED), " in out port inport outport inputs outputs ",
      "a port is declared as `input name: Type;` or `output name: Type;`"},
-    {AT(IN_MODEL) | AT(IN_PHASE), " component connect link select ", "only a `coupled` model has components and couplings"},
+    {AT(IN_MODEL) | AT(IN_PHASE), " component connect link select ",
+     "only a `coupled` model has components and couplings"},
     {AT(IN_MODEL) | AT(IN_PHASE), " emit ", "`emit` is part of a rule, with no `;` before it: `after 1 emit out!x;`"},
     {AT(IN_MODEL) | AT(IN_PHASE), " if for while goto return print ",
      "statements stand in the block of a rule, a `fn` or `init`"},
@@ -104,8 +108,10 @@ static const struct {
     {AT(IN_COUPLED), " fn ", "a coupled model can call a `fn` that is declared at the top level of the file"},
     {AT(IN_COUPLED), " let var ", "a coupled model names a value with `const`"},
     {AT(IN_COUPLED), " couple coupling wire ", "write `connect a.out -> b.in;`"},
-    {AT(IN_BLOCK), " var const int real float double bool string auto ", "a local variable is declared as `let x = 0;`"},
-    {AT(IN_BLOCK), " emit send ", "a model sends in the `emit` part of a rule, before its block: `after 1 emit out!x { ... }`"},
+    {AT(IN_BLOCK), " var const int real float double bool string auto ",
+     "a local variable is declared as `let x = 0;`"},
+    {AT(IN_BLOCK), " emit send ",
+     "a model sends in the `emit` part of a rule, before its block: `after 1 emit out!x { ... }`"},
     {AT(IN_BLOCK), " state input output fn phase ", "this is declared in the model itself, outside any block"},
     {AT(IN_BLOCK), " after on when ", "a rule cannot stand in a block: go to a phase that has it, with `goto`"},
     {AT(IN_BLOCK), " switch match case ", "write `if ... { } else if ... { }`"},
@@ -153,7 +159,8 @@ static bool refuse_start(const Slip *slip) {
   if (slip->position > 1 || p->expression_only || slip->setting == IN_ENUM) return false;
   const char *hint = misplaced_hint(slip);
   bool named = token_is_name(slip->head);
-  if (slip->position && (!named || slip->setting == IN_RECORD || is_among(p->head, starters[slip->setting]))) return false;
+  if (slip->position && (!named || slip->setting == IN_RECORD || is_among(p->head, starters[slip->setting])))
+    return false;
   const char *near = named && !hint ? near_starter(slip) : NULL;
   if (slip->position && slip->setting == IN_BLOCK && (token_is_sign(slip->kind) || (!hint && !near))) return false;
   diag_error(p->diag, p->head.span, "expected %s, but found `%.*s`", items[slip->setting], SPAN_TEXT(p->head.span));
@@ -196,15 +203,18 @@ static void describe_expected(const Slip *slip, Buffer *out) {
   const bool *expected = slip->expected;
   if (wants_value(slip) || expected[TOKEN_NAME]) {
     bool pattern = expected[TOKEN_INT];
-    buffer_add_text(out, wants_value(slip) ? "a value" : wants_type(slip) ? "a type" : pattern ? "a name or a literal" : "a name");
+    buffer_add_text(out, wants_value(slip)  ? "a value"
+                         : wants_type(slip) ? "a type"
+                         : pattern          ? "a name or a literal"
+                                            : "a name");
     return;
   }
   for (TokenKind kind = TOKEN_END; kind < TOKEN_COUNT; kind++) {
-    bool extends = kind >= TOKEN_PLUS || kind == TOKEN_AND || kind == TOKEN_OR || kind == TOKEN_DOT ||
-                   kind == TOKEN_OPEN_BRACKET || kind == TOKEN_OPEN_PAREN;
+    bool extends = kind >= TOKEN_PLUS || kind == TOKEN_AND || kind == TOKEN_OR || kind == TOKEN_OPEN_PAREN;
+    bool lengthens = kind == TOKEN_DOT || kind == TOKEN_OPEN_BRACKET;
     bool update = kind >= TOKEN_ADD_TO && kind <= TOKEN_DIVIDE_BY;
     bool label = kind == TOKEN_COLON && follows_value(slip);
-    if (expected[kind] && !(extends && follows_value(slip)) && !update && !label) vec_push(&kinds, kind);
+    if (expected[kind] && !(extends && follows_value(slip)) && !lengthens && !update && !label) vec_push(&kinds, kind);
   }
   for (size_t i = 0; i < kinds.count; i++) {
     TokenKind kind = kinds.items[i];
@@ -224,27 +234,34 @@ static const char *operator_hint(const Slip *slip) {
   if (statement && !follows_value(slip) && !wants_value(slip)) {
     if (kind == TOKEN_PLUS || kind == TOKEN_MINUS) return "there is no `++` or `--`: write `n += 1;` or `n -= 1;`";
     if (kind == TOKEN_EQUAL) return "`==` compares; to assign, write `=`";
-    if (kind == TOKEN_PERCENT || kind == TOKEN_CARET) return "the updates are `+=`, `-=`, `*=` and `/=`; write `x = x % n;`";
+    if (kind == TOKEN_PERCENT || kind == TOKEN_CARET)
+      return "the updates are `+=`, `-=`, `*=` and `/=`; write `x = x % n;`";
     if (kind == TOKEN_COLON) return "a local variable is declared as `let x: real = 0;`";
     if (kind == TOKEN_PRIME) return "a derivative stands in a continuous model or its phase, outside any block";
   }
+  if (earlier == TOKEN_COLON && !follows_value(slip) && (kind == TOKEN_LESS || kind == TOKEN_OPEN_BRACKET))
+    return "the type of a list is written `[int]`; `fill(n, 0)` makes one of n elements";
   if (kind == TOKEN_OPEN_PAREN && earlier == TOKEN_DOT) return "there are no methods: write `push(q, x)` or `len(q)`";
   if (kind == TOKEN_ASSIGN && slip->p->brackets.count && slip->expected[TOKEN_COLON] && follows_value(slip))
     return "an argument is named with a colon, as in `rate: 2`; to compare, write `==`";
-  if (kind == TOKEN_ASSIGN && (slip->last == TOKEN_LESS || slip->last == TOKEN_GREATER)) return "write `<=` or `>=` with no space";
+  if (kind == TOKEN_ASSIGN && (slip->last == TOKEN_LESS || slip->last == TOKEN_GREATER))
+    return "write `<=` or `>=` with no space";
   if (kind == TOKEN_ASSIGN && follows_value(slip)) return "`=` assigns; to compare, write `==`";
   if (slip->last == TOKEN_ASSIGN && (kind == TOKEN_LESS || kind == TOKEN_GREATER)) return "write `<=` or `>=`";
   if (kind == TOKEN_BANG && wants_value(slip)) return "`!` sends; to negate a condition, write `not`";
   if (kind == TOKEN_PRIME && wants_value(slip)) return "a string is written between double quotes";
-  if (kind == TOKEN_PRIME) return "a derivative stands only on the left, as `x' = v;`; for `x''`, add a state `v` with `v' = ...;`";
+  if (kind == TOKEN_PRIME)
+    return "a derivative stands only on the left, as `x' = v;`; for `x''`, add a state `v` with `v' = ...;`";
   if (kind == TOKEN_QUERY && follows_value(slip)) return "a choice is written `if c then a else b`";
   if (kind == TOKEN_PLUS && wants_value(slip)) return "there is no `++`, and a number takes no `+` before it";
   if (kind == TOKEN_OPEN_BRACE && wants_value(slip) && slip->last != TOKEN_AFTER && slip->last != TOKEN_IF)
     return "a list is written `[1, 2]`, and a record `Job(id: 1)`";
   if (kind == TOKEN_IN && follows_value(slip)) return "to look for an element, write `contains(list, x)`";
   if (kind == TOKEN_NAME && follows_value(slip) && spells(slip->p->token, "mod")) return "write `%`";
-  if (kind == TOKEN_NAME && follows_value(slip) && is_among(slip->p->token, " AND OR ")) return "write `and` and `or` in lower case";
-  if (kind == TOKEN_COMMA && slip->last == TOKEN_INT && follows_value(slip)) return "a number takes a decimal point, as in `0.5`";
+  if (kind == TOKEN_NAME && follows_value(slip) && is_among(slip->p->token, " AND OR "))
+    return "write `and` and `or` in lower case";
+  if (kind == TOKEN_COMMA && slip->last == TOKEN_INT && follows_value(slip))
+    return "a number takes a decimal point, as in `0.5`";
   if (slip->expected[TOKEN_THEN]) return "as a value, a choice is written `if c then a else b`";
   if (slip->expected[TOKEN_ELSE] && follows_value(slip)) return "as a value, an `if` needs an `else`";
   return NULL;
@@ -263,7 +280,8 @@ static const char *form_hint(const Slip *slip) {
   case TOKEN_ATOMIC:
   case TOKEN_DISCRETE:
   case TOKEN_CONTINUOUS:
-  case TOKEN_COUPLED: return "a model's name is followed by any parameters and its body: `Name(rate: real = 1) { ... }`";
+  case TOKEN_COUPLED:
+    return "a model's name is followed by any parameters and its body: `Name(rate: real = 1) { ... }`";
   case TOKEN_INPUT:
   case TOKEN_OUTPUT: return "each port has a declaration of its own: `input name: Type;` or `output name: Type;`";
   case TOKEN_STATE: return "each state has a declaration of its own, with a type: `state count: int = 0;`";
@@ -308,10 +326,24 @@ static void add_hint(const Slip *slip) {
   }
 }
 
+// After a bare `tick!` or `return`, the first word of the next line passes for a value.
+static bool refuse_run_on(const Slip *slip) {
+  Parser *p = slip->p;
+  Token open = p->before[1];
+  const char *gap = open.span.source ? open.span.source->text + open.span.offset : NULL;
+  if (!gap || (open.kind != TOKEN_BANG && open.kind != TOKEN_RETURN) || !token_is_name(slip->last) ||
+      !memchr(gap, '\n', p->before[0].span.offset - open.span.offset))
+    return false;
+  parser_report_semicolon(p, open);
+  return true;
+}
+
 void parser_refuse(Parser *p, const bool expected[TOKEN_COUNT]) {
   Slip slip = {p, expected, setting_of(p), p->token.kind, p->before[0].kind, p->head.kind, p->position};
   p->damaged = true;
-  if (p->misread || p->stopped || refuse_unclosed(&slip) || (slip.kind != TOKEN_END && refuse_start(&slip))) return;
+  if (p->misread || p->stopped || refuse_unclosed(&slip) || refuse_run_on(&slip) ||
+      (slip.kind != TOKEN_END && refuse_start(&slip)))
+    return;
   Buffer wanted = {0};
   describe_expected(&slip, &wanted);
   if (slip.kind == TOKEN_END)

@@ -17,7 +17,8 @@ static IrExpr *initial_value(Body *body, const Symbol *symbol) {
     body->limit = NULL;
     return value;
   }
-  bool needed = (symbol->port && symbol->port->size) || (type->kind == TYPE_RECORD && type_symbol(body->checker, type)->nonzero);
+  bool needed =
+      (symbol->port && symbol->port->size) || (type->kind == TYPE_RECORD && type_symbol(body->checker, type)->nonzero);
   return needed ? make_default(body, type, symbol->name.span) : NULL;
 }
 
@@ -27,7 +28,8 @@ static void emit_initial_values(Body *body, VarKind kind) {
     const Symbol *symbol = model->symbols[i];
     IrExpr *value = symbol->var && symbol->var->kind == kind && symbol->decl ? initial_value(body, symbol) : NULL;
     if (value && symbol->port && symbol->port->size) {
-      value = make_binary(body, EXPR_BUILTIN, symbol->var->type, value->span, make_var(body, symbol->port->size, value->span), value);
+      value = make_binary(body, EXPR_BUILTIN, symbol->var->type, value->span,
+                          make_var(body, symbol->port->size, value->span), value);
       value->builtin = BUILTIN_FILL;
     }
     if (value) emit_assign(body, symbol->var, value);
@@ -36,7 +38,8 @@ static void emit_initial_values(Body *body, VarKind kind) {
 
 void transition_begin_init(Body *body, Model *model) {
   const AstDecl *decl = model->first[DECL_INIT];
-  body_begin(body, model, "init", decl ? decl->span : model->ir.span, TYPE_NONE, (Role){"initialization", EFFECT_SENDS | EFFECT_READS_BAG});
+  body_begin(body, model, "init", decl ? decl->span : model->ir.span, TYPE_NONE,
+             (Role){"initialization", EFFECT_SENDS | EFFECT_READS_BAG});
   emit_initial_values(body, VAR_HIDDEN);
   emit_initial_values(body, VAR_STATE);
   body->jumps = JUMPS_INIT;
@@ -93,12 +96,16 @@ static const IrProc *lower_init(Model *model, const IrProc *ta) {
 void tuple_lower(Model *model) {
   IrModel *ir = &model->ir;
   const AstDecl *decl = model->first[DECL_TA];
-  const IrProc *ta = !decl ? NULL : proc_of_value(model, "ta", decl->value, type_basic(model->checker, TYPE_REAL), (Role){"`ta`", FORBID_CHANGE | EFFECT_READS_BAG});
+  const IrProc *ta = !decl ? NULL
+                           : proc_of_value(model, "ta", decl->value, type_basic(model->checker, TYPE_REAL),
+                                           (Role){"`ta`", FORBID_CHANGE | EFFECT_READS_BAG});
   ir->init = lower_init(model, ta);
-  IrProc *output = lower_function(model, "output", DECL_LAMBDA, (Role){"`output`", EFFECT_WRITES_STATE | EFFECT_READS_BAG});
+  IrProc *output =
+      lower_function(model, "output", DECL_LAMBDA, (Role){"`output`", EFFECT_WRITES_STATE | EFFECT_READS_BAG});
   output->hot = true;
   ir->output = output;
-  model->delta_int = lower_function(model, "delta_int", DECL_INTERNAL, (Role){"`internal`", EFFECT_SENDS | EFFECT_READS_BAG});
+  model->delta_int =
+      lower_function(model, "delta_int", DECL_INTERNAL, (Role){"`internal`", EFFECT_SENDS | EFFECT_READS_BAG});
   model->delta_ext = lower_function(model, "delta_ext", DECL_EXTERNAL, (Role){"`external`", EFFECT_SENDS});
   Body body;
   body_begin(&body, model, "delta_con", ir->span, TYPE_NONE, (Role){0});

@@ -69,7 +69,9 @@ const Type *type_resolve_link(Model *model, const AstDecl *decl) {
   return decl->type->lists ? type_list(checker, link, decl->type->span) : link;
 }
 
-Symbol *type_symbol(const Checker *checker, const Type *type) { return checker_get(checker, type, NULL, SPACE_ORDINARY); }
+Symbol *type_symbol(const Checker *checker, const Type *type) {
+  return checker_get(checker, type, NULL, SPACE_ORDINARY);
+}
 
 Symbol *type_declare(Checker *checker, File *file, Model *model, TypeKind kind, AstName name) {
   Symbol *symbol = symbol_new(checker, SYMBOL_TYPE, name, file, model);
@@ -114,8 +116,8 @@ static bool field_fits(Checker *checker, const Symbol *record, const Symbol *fie
   } else if (inner && inner->type->depth >= TYPE_MAX_DEPTH) {
     diag_error(checker->diag, span, "records are nested too deeply here: the limit is 1,000 levels");
   } else if (record->type->width + field->type->width > TYPE_MAX_WIDTH) {
-    diag_error(checker->diag, record->name.span, "`%s` is too large: with the records in it, the limit is 65,535 fields",
-               record->name.text);
+    diag_error(checker->diag, record->name.span,
+               "`%s` is too large: with the records in it, the limit is 65,535 fields", record->name.text);
   } else {
     return true;
   }

@@ -4,6 +4,8 @@
 
 // A long line is clipped to this many bytes on each side of the caret.
 enum { CONTEXT_BYTES = 120 };
+// A message can quote an expression of any length.
+enum { MESSAGE_BYTES = 8000 };
 
 static size_t span_start(Span span) { return span.offset < span.source->length ? span.offset : span.source->length; }
 
@@ -63,8 +65,11 @@ static void add_message(Diag *diag, Span span, const char *label, Buffer *messag
     buffer_printf(&diag->text, "%s:%u:%u: ", span.source->name, line, column);
   }
   buffer_printf(&diag->text, "%s: ", label);
-  add_visible(&diag->text, buffer_text(message), message->length);
-  buffer_add_char(&diag->text, '\n');
+  const char *text = buffer_text(message);
+  size_t length = message->length < MESSAGE_BYTES ? message->length : MESSAGE_BYTES;
+  while (utf8_continues(text[length])) length++;
+  add_visible(&diag->text, text, length);
+  buffer_add_text(&diag->text, length < message->length ? "...\n" : "\n");
   if (span.source) add_excerpt(&diag->text, span);
 }
 
@@ -91,6 +96,7 @@ static void report(Diag *diag, Span span, const char *label, size_t *shown, cons
   if (!is_repeat(diag, span, &message)) {
     diag->muted = false;
     ++*shown;
+    vec_push(&diag->entries, (DiagEntry){diag->text.length, span});
     if (!span.source) buffer_add_text(&diag->text, "devsim: ");
     add_message(diag, span, label, &message);
   }
@@ -144,6 +150,34 @@ void diag_note(Diag *diag, Span span, const char *format, ...) {
   va_end(arguments);
 }
 
+// There are few entries, so each turn picks the next by looking at all.
+void diag_sort(Diag *diag, size_t first) {
+  size_t count = diag->entries.count - first;
+  if (count < 2) return;
+  DiagEntry *entries = diag->entries.items + first;
+  DiagEntry *sorted = mem_alloc(count, sizeof *sorted);
+  bool *taken = mem_alloc(count, sizeof *taken);
+  Buffer text = {0};
+  buffer_add(&text, diag->text.bytes, entries[0].start);
+  for (size_t done = 0; done < count; done++) {
+    size_t next = 0;
+    while (taken[next]) next++;
+    for (size_t i = next + 1; i < count; i++)
+      if (!taken[i] && entries[i].span.source == entries[next].span.source &&
+          entries[i].span.offset < entries[next].span.offset)
+        next = i;
+    size_t end = next + 1 < count ? entries[next + 1].start : diag->text.length;
+    sorted[done] = (DiagEntry){text.length, entries[next].span};
+    buffer_add(&text, diag->text.bytes + entries[next].start, end - entries[next].start);
+    taken[next] = true;
+  }
+  memcpy(entries, sorted, count * sizeof *sorted);
+  buffer_free(&diag->text);
+  diag->text = text;
+  free(sorted);
+  free(taken);
+}
+
 void diag_flush(Diag *diag, FILE *stream) {
   // A message that cannot be written has nowhere else to go.
   if (diag->text.length) (void)fwrite(diag->text.bytes, 1, diag->text.length, stream);
@@ -157,5 +191,6 @@ void diag_flush(Diag *diag, FILE *stream) {
 void diag_free(Diag *diag) {
   buffer_free(&diag->text);
   intern_free(&diag->seen);
+  vec_free(&diag->entries);
   *diag = (Diag){0};
 }

@@ -27,11 +27,18 @@ typedef struct {
 // Between two flushes, at most this many errors are shown, and as many warnings.
 enum { DIAG_MAX_SHOWN = 50 };
 
+// Where a message, with its hints and notes, starts in the text.
+typedef struct {
+  size_t start;
+  Span span;
+} DiagEntry;
+
 // A message that repeats one at the same place, with no flush between them, is counted but not shown.
 typedef struct {
   Buffer text;
   size_t errors, warnings;
   Interner seen;
+  VEC(DiagEntry) entries;
   size_t shown_errors, shown_warnings;
   bool overflowed; // some were left out for their number
   bool muted;      // the last message was not shown, so its hints and notes are not
@@ -44,6 +51,8 @@ void diag_vwarning(Diag *diag, Span span, const char *format, va_list arguments)
 // These add a line to the last message: `hint: …`, or `note: …` with a place of its own if the span has a source.
 void diag_hint(Diag *diag, const char *format, ...) PRINTF_LIKE(2, 3);
 void diag_note(Diag *diag, Span span, const char *format, ...) PRINTF_LIKE(3, 4);
+// Puts the messages from entry number `first` on in the order of their places, file by file.
+void diag_sort(Diag *diag, size_t first);
 // Writes what was gathered and forgets it. The counts stay.
 void diag_flush(Diag *diag, FILE *stream);
 void diag_free(Diag *diag);
