@@ -32,6 +32,12 @@ static const Type *unify(Body *body, const Exprs *values, const Type *hint, cons
   return sound ? type : &body->checker->poison;
 }
 
+// The enum of a bare name that needs nothing to settle it, or else NULL.
+static const Type *plain_enum(const Body *body, const AstExpr *ast) {
+  const Symbol *symbol = ast->kind == AST_NAME ? name_meaning(body, ast->text, NULL) : NULL;
+  return symbol && !symbol->twin && symbol->type && symbol->type->kind == TYPE_ENUM ? symbol->type : NULL;
+}
+
 // The first of several values settles the bare enum members in the rest.
 static void add_alternative(Body *body, Exprs *values, const AstExpr *ast, const Type *hint) {
   const Type *first = values->count ? values->items[0]->type : NULL;
@@ -44,6 +50,7 @@ static void add_alternative(Body *body, Exprs *values, const AstExpr *ast, const
 static IrExpr *check_list(Body *body, const AstExpr *ast, const Type *hint) {
   const Type *element = hint && hint->kind == TYPE_LIST ? hint->element : NULL;
   if (hint && type_poisoned(body->checker, hint)) element = hint;
+  for (const AstArg *arg = ast->args; arg && !element; arg = arg->next) element = plain_enum(body, arg->value);
   Exprs values = {0};
   for (const AstArg *arg = ast->args; arg; arg = arg->next) add_alternative(body, &values, arg->value, element);
   if (values.count) element = unify(body, &values, element, "like the others, an element of this list");
@@ -72,7 +79,9 @@ static IrExpr *check_if(Body *body, const AstExpr *ast, const Type *hint) {
   Exprs conditions = {0};
   Exprs values = {0};
   const AstExpr *at = ast;
-  for (; at->kind == AST_IF; at = at->right) {
+  for (; at->kind == AST_IF && !hint; at = at->right) hint = plain_enum(body, at->left);
+  if (!hint) hint = plain_enum(body, at);
+  for (at = ast; at->kind == AST_IF; at = at->right) {
     IrExpr *condition = check_as(body, at->condition, body_type(body, TYPE_BOOL), "a condition");
     vec_push(&conditions, condition);
     add_alternative(body, &values, at->left, hint);

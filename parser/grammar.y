@@ -45,7 +45,7 @@ static void grammar_error(const Span *span, Parser *p, const char *message) {
 }
 
 %token END 0
-%token START_EXPRESSION NAME INT REAL STRING
+%token START_FILE START_EXPRESSION NAME INT REAL STRING
 %token AFTER "after" ATOMIC "atomic" COMPONENT "component" CONFLUENT "confluent" CONNECT "connect"
        CONTINUOUS "continuous" COUPLED "coupled" DISCRETE "discrete" ENUM "enum" EQUATION "equation"
        EXTERNAL "external" IMPORT "import" IN "in" INIT "init" INPUT "input" INTERNAL "internal" LINK "link"
@@ -86,7 +86,7 @@ static void grammar_error(const Span *span, Parser *p, const char *message) {
 %%
 
 start:
-  tops                  { p->decls = $1.first; }
+  START_FILE tops       { p->decls = $2.first; }
 | START_EXPRESSION expr { p->expression = $2; }
 
 tops:
@@ -417,7 +417,8 @@ void grammar_expected(Parser *p, bool expected[TOKEN_COUNT]) {
 
 void grammar_begin(Parser *p, bool expression) {
   p->state = yypstate_new();
-  if (expression) yypush_parse(p->state, GRAMMAR_START_EXPRESSION, NULL, &(Span){p->text.source, p->text.offset, 0}, p);
+  Span start = {p->text.source, p->text.offset, 0};
+  yypush_parse(p->state, expression ? GRAMMAR_START_EXPRESSION : GRAMMAR_START_FILE, NULL, &start, p);
 }
 
 bool grammar_push(Parser *p, Token token) {

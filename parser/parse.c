@@ -47,12 +47,14 @@ static bool ends_item(TokenKind kind) {
 static void track_brackets(Parser *p) {
   TokenKind kind = p->token.kind;
   if (ends_item(kind)) p->brackets.count = 0;
-  if (kind == TOKEN_OPEN_BRACE) vec_push(&p->braces, (Brace){p->token.span, p->head.kind, p->indent, false});
+  if (kind == TOKEN_OPEN_BRACE)
+    vec_push(&p->braces, (Brace){p->token.span, p->head.kind, p->indent, p->before[0].kind == TOKEN_EMIT, false});
   if (kind == TOKEN_OPEN_PAREN || kind == TOKEN_OPEN_BRACKET) vec_push(&p->brackets, p->token);
+  p->after_emit = false;
   if (kind == TOKEN_CLOSE_BRACE && p->braces.count) {
-    if (vec_pop(&p->braces).span.offset == p->unclosed.offset && p->starts_line &&
-        p->indent == p->braces.items[p->braces.count].indent)
-      p->unclosed = NO_SPAN;
+    Brace closed = vec_pop(&p->braces);
+    p->after_emit = closed.emits;
+    if (closed.span.offset == p->unclosed.offset && p->starts_line && p->indent == closed.indent) p->unclosed = NO_SPAN;
   }
   if ((kind == TOKEN_CLOSE_PAREN || kind == TOKEN_CLOSE_BRACKET) && p->brackets.count) p->brackets.count--;
   if (p->braces.count > MAX_BRACES || p->brackets.count > MAX_BRACKETS) parser_too_deep(p, p->token.span);
@@ -111,9 +113,10 @@ static void skip_item(Parser *p) {
 
 static bool lacks_semicolon(Parser *p) {
   TokenKind kind = p->token.kind;
-  if (p->expression_only || !p->position || p->misread || p->brackets.count) return false;
+  if (p->expression_only || !(p->position || p->after_emit) || p->misread || p->brackets.count) return false;
   bool could_start = token_is_name(kind) || (token_is_reserved(kind) && kind != TOKEN_ELSE && kind != TOKEN_EMIT);
-  if (kind != TOKEN_CLOSE_BRACE && kind != TOKEN_END && !(p->starts_line && could_start)) return false;
+  if (kind != TOKEN_CLOSE_BRACE && kind != TOKEN_END && !((p->starts_line || p->after_emit) && could_start))
+    return false;
   bool expected[TOKEN_COUNT];
   grammar_expected(p, expected);
   return expected[TOKEN_SEMICOLON] && !expected[kind];

@@ -25,6 +25,7 @@ typedef struct {
   Span span;
   TokenKind owner; // the first token of the item that it belongs to
   uint32_t indent; // of its line
+  bool emits;      // it follows `emit`, so its rule goes on after it
   bool filled;     // something stands in it, on its own line or further in
 } Brace;
 
@@ -46,6 +47,7 @@ typedef struct {
   Token head;                   // the first token of the present statement or declaration
   uint32_t position;            // of the token in that, from 0
   bool starts_line;
+  bool after_emit; // the token before closed the block of an `emit`
   uint32_t indent; // of the token's line
   VEC(Brace) braces;
   VEC(Token) brackets; // the round and square ones that are open

@@ -34,7 +34,10 @@ static bool spells(Token token, const char *word) {
 
 void parser_report_semicolon(Parser *p, Token after) {
   diag_error(p->diag, end_of(after.span), "expected `;` after `%.*s`", SPAN_TEXT(after.span));
-  diag_hint(p->diag, "a statement or declaration with no block ends with a semicolon");
+  diag_hint(p->diag, "%s",
+            after.kind == TOKEN_CLOSE_BRACE
+                ? "that block is what the rule emits: the rule's own block or a semicolon follows"
+                : "a statement or declaration with no block ends with a semicolon");
 }
 
 // ---- An item that starts wrongly
