@@ -4,5 +4,5 @@ set -eu
 for path; do
   printf '{"%s", {"%s", ""\n' "$(basename "$path" .devs)" "$path"
   od -An -v -to1 "$path" | sed 's/ /\\/g; s/.*/"&"/'
-  printf ', %s}},\n' "$(wc -c <"$path")"
+  printf ', .length = %s}},\n' "$(wc -c <"$path")"
 done
