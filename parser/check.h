@@ -140,6 +140,7 @@ struct Checker {
   VEC(Use) uses; // kept only for an outline
   uint32_t visits, specializations;
   Type basic[TYPE_STRING + 1], poison;
+  IrExpr *no_args[1];
   IrProgram program;
 };
 

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "parser/body.h"
 #include "support/number.h"
 #include "support/quote.h"
 
@@ -13,26 +14,10 @@ typedef struct {
   int depth;
 } Printer;
 
-const char *ir_builtin_name(Builtin builtin) {
-  static const char *const names[] = {
-      "abs",         "min",     "max",       "clamp",  "floor", "ceil",    "round",      "div",
-      "sqrt",        "exp",     "log",       "log10",  "sin",   "cos",     "tan",        "asin",
-      "acos",        "atan",    "tanh",      "atan2",  "len",   "push",    "push_front", "pop",
-      "pop_front",   "insert",  "remove",    "clear",  "fill",  "sum",     "contains",   "uniform",
-      "exponential", "normal",  "lognormal", "erlang", "gamma", "weibull", "triangular", "poisson",
-      "bernoulli",   "randint", "choice",    "str",    "print", "assert",  "stop"};
-  _Static_assert(COUNT_OF(names) == BUILTIN_STOP + 1, "a name for each built-in");
-  return names[builtin];
+static const char *word_for(ExprKind kind) {
+  static const char *const words[] = {"now", "elapsed", "dwell", "remaining", "real", "-", "not"};
+  return kind < EXPR_ADD ? words[kind - EXPR_NOW] : operator_text(kind);
 }
-
-static const char *const words[EXPR_IMMINENT + 1] = {
-    [EXPR_NOW] = "now",       [EXPR_ELAPSED] = "elapsed", [EXPR_DWELL] = "dwell",      [EXPR_REMAINING] = "remaining",
-    [EXPR_WIDEN] = "real",    [EXPR_NEGATE] = "-",        [EXPR_NOT] = "not",          [EXPR_ADD] = "+",
-    [EXPR_SUBTRACT] = "-",    [EXPR_MULTIPLY] = "*",      [EXPR_DIVIDE] = "/",         [EXPR_MODULO] = "%",
-    [EXPR_POWER] = "^",       [EXPR_EQUAL] = "==",        [EXPR_NOT_EQUAL] = "!=",     [EXPR_LESS] = "<",
-    [EXPR_LESS_EQUAL] = "<=", [EXPR_GREATER] = ">",       [EXPR_GREATER_EQUAL] = ">=", [EXPR_AND] = "and",
-    [EXPR_OR] = "or",
-};
 
 static void print_expr(Printer *printer, const IrExpr *expr);
 static void print_block(Printer *printer, IrBlock block);
@@ -100,7 +85,7 @@ static const char *open_expr(Printer *printer, const IrExpr *expr) {
   case EXPR_BAG: buffer_printf(printer->out, "bag(%s", expr->port->name); return expr->count ? "[%])" : ")";
   case EXPR_IF: return "(if % then % else %)";
   case EXPR_CALL: put(printer, expr->proc->name); return "(*)";
-  case EXPR_BUILTIN: put(printer, ir_builtin_name(expr->builtin)); return "(*)";
+  case EXPR_BUILTIN: put(printer, builtin_name(expr->builtin)); return "(*)";
   case EXPR_SEQUENCE:
     put(printer, "(do");
     print_block(printer, expr->body);
@@ -110,11 +95,11 @@ static const char *open_expr(Printer *printer, const IrExpr *expr) {
     return expr->count ? "[*])" : ")";
   default:
     if (expr->count < 2) {
-      put(printer, words[expr->kind]);
+      put(printer, word_for(expr->kind));
       return expr->count ? "(%)" : "";
     }
     print_pattern(printer, "(% ", expr->args, 1);
-    put(printer, words[expr->kind]);
+    put(printer, word_for(expr->kind));
     print_pattern(printer, " %)", expr->args + 1, 1);
     return "";
   }
@@ -189,7 +174,7 @@ static const char *open_stmt(Printer *printer, const IrStmt *stmt) {
   case STMT_ASSIGN: return "% = %";
   case STMT_UPDATE:
     print_pattern(printer, "% ", stmt->args, 1);
-    put(printer, words[stmt->operation]);
+    put(printer, word_for(stmt->operation));
     print_pattern(printer, "= %", stmt->args + 1, 1);
     return "";
   case STMT_EVALUATE: return "%";

@@ -5,7 +5,5 @@
 #include "parser/ir.h"
 
 void ir_print(const IrProgram *program, Buffer *out);
-// As the language writes it.
-const char *ir_builtin_name(Builtin builtin);
 
 #endif

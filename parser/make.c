@@ -4,8 +4,9 @@
 // The rest is room for what lowering wraps around a modeller's code.
 enum { DEEPEST = IR_MAX_DEPTH - 400 };
 
+// Never NULL, so that a pass may add a count to it.
 static IrExpr **keep_args(Body *body, IrExpr *const *args, size_t count) {
-  return count ? arena_copy(&body->checker->arena, args, count, sizeof(IrExpr *)) : NULL;
+  return count ? arena_copy(&body->checker->arena, args, count, sizeof(IrExpr *)) : body->checker->no_args;
 }
 
 IrStmt *emit_stmt(Body *body, StmtKind kind, Span span, IrExpr *const *args, size_t count) {

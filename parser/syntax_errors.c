@@ -57,8 +57,8 @@ static const char *const starters[] = {
     [IN_FILE] = " import resolution const fn enum record atomic discrete continuous coupled ",
     [IN_RECORD] = " ",
     [IN_ENUM] = " ",
-    [IN_MODEL] = " input output const fn state unknown reads writes init internal external confluent next ta step let "
-                 "equation phase after when on ",
+    [IN_MODEL] = (" input output const fn state unknown reads writes init internal external confluent next ta step let "
+                  "equation phase after when on "),
     [IN_PHASE] = " after when on ",
     [IN_COUPLED] = " input output const component connect link select for if ",
     [IN_BLOCK] = " let if while for goto restart return break continue ",
