@@ -8,8 +8,8 @@
 #include "support/near.h"
 
 static const Command *const commands[] = {
-    &command_simulate, &command_check,   &command_graph,    &command_dump,  &command_experiment,
-    &command_merge,    &command_explore, &command_minimize, &command_equiv, NULL,
+    &command_simulate, &command_check,   &command_graph,    &command_flatten, &command_dump, &command_experiment,
+    &command_merge,    &command_explore, &command_minimize, &command_equiv,   NULL,
 };
 
 static const Option option_help = {"--help", NULL, NULL, 'h'};
@@ -105,10 +105,10 @@ static ExitCode dispatch(Arguments *args, int count, char *const *words, Diag *d
 }
 
 // With a standard stream closed, the next file opened would take its number, and get the messages or the trace.
-// Each stands in the wrong way round, so that using it still fails.
+// Input and output are opened the wrong way round, so that using them still fails.
 static void fill_closed_streams(void) {
   for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
-    if (fcntl(stream, F_GETFD) < 0) (void)open("/dev/null", stream == STDIN_FILENO ? O_WRONLY : O_RDONLY);
+    if (fcntl(stream, F_GETFD) < 0) (void)open("/dev/null", stream == STDOUT_FILENO ? O_RDONLY : O_WRONLY);
 }
 
 // The locale is never set, so numbers read and print the same everywhere.
