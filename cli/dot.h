@@ -16,6 +16,9 @@ void dot_begin(Buffer *out, const char *name);
 void dot_text(Buffer *out, const char *text, size_t length);
 void dot_span(Buffer *out, Span span);
 
+// A place for each node, such that few couplings between siblings lead to an earlier one. The caller frees it.
+uint32_t *dot_order(const Network *network);
+
 // Each returns the number of nodes drawn.
 // Coupled models that lie `depth` levels below the root are drawn closed. The network must not be flattened.
 size_t dot_couplings(const Network *network, uint32_t depth, Buffer *out);

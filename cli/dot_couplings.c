@@ -1,5 +1,6 @@
 // An atomic model is a box with its inputs on the left and its outputs on the right. A coupled model is a frame around
-// its components, and its own ports are arrows.
+// its components, and its own ports are arrows. Graphviz draws a tangle for a coupling that must double back at both
+// ends, so a port on a feedback coupling gets a row to itself, which the coupling meets from the other side.
 #include "cli/dot.h"
 
 #include <inttypes.h>
@@ -7,10 +8,14 @@
 // A longer port array is drawn as one port, and a longer `select` list is cut short.
 enum { MOST_ELEMENTS = 8, MOST_SELECTED = 6 };
 
+enum { PIN_FORWARD = 1, PIN_FEEDBACK = 2 };
+
 typedef struct {
   const Network *network;
   uint32_t depth;
-  uint32_t *levels; // by node
+  uint32_t *levels;  // by node
+  uint32_t *columns; // by node: from dot_order
+  uint8_t *uses;     // by pin: the kinds of coupling that meet it from outside its own model
   Interner edges;
   size_t drawn;
   Buffer *out;
@@ -44,6 +49,28 @@ static Ports drawn_ports(const Network *network, uint32_t node, bool inputs) {
   return ports;
 }
 
+// A frame's port that only feedback meets lies on the other side, and points to the left.
+static bool is_turned(const Picture *picture, PortRef port) {
+  return picture->uses[drawn_pin(picture->network, port)] == PIN_FEEDBACK;
+}
+
+static bool is_feedback(const Picture *picture, PortRef from, PortRef to) {
+  if (from.port->is_input || !to.port->is_input) return is_turned(picture, from.port->is_input ? from : to);
+  return picture->columns[to.node] < picture->columns[from.node];
+}
+
+// A model's couplings come before those of its children.
+static void mark_pins(Picture *picture) {
+  const Network *network = picture->network;
+  for (size_t i = 0; i < network->couplings.count; i++) {
+    PortRef from = network_pin_port(network, network->couplings.items[i].from);
+    PortRef to = network_pin_port(network, network->couplings.items[i].to);
+    uint8_t use = is_feedback(picture, from, to) ? PIN_FEEDBACK : PIN_FORWARD;
+    if (!from.port->is_input) picture->uses[drawn_pin(network, from)] |= use;
+    if (to.port->is_input) picture->uses[drawn_pin(network, to)] |= use;
+  }
+}
+
 static void add_port_name(const Picture *picture, PortRef port) {
   buffer_add_text(picture->out, port.port->name);
   if (is_bundle(picture->network, port))
@@ -59,15 +86,50 @@ static void add_own_name(const Picture *picture, uint32_t node) {
     buffer_printf(picture->out, "[%" PRId64 "]", network_indices(picture->network, node)[i].i);
 }
 
-static void add_cell(const Picture *picture, const Ports *ports, size_t row, const char *side) {
+static void add_cell(const Picture *picture, const Ports *ports, size_t row, const char *placing) {
   if (row >= ports->count) {
     buffer_add_text(picture->out, "<td></td>");
     return;
   }
-  buffer_printf(picture->out, "<td port=\"p%u\" align=\"%s\"><font point-size=\"11\">",
-                network_pin(picture->network, ports->items[row]), side);
+  uint32_t pin = network_pin(picture->network, ports->items[row]);
+  bool idle = !picture->uses[pin] && ports->items[row].node != ROOT_NODE;
+  buffer_printf(picture->out, "<td port=\"p%u\" %s><font point-size=\"11\"%s>", pin, placing,
+                idle ? " color=\"#8794a1\"" : "");
   add_port_name(picture, ports->items[row]);
   buffer_add_text(picture->out, "</font></td>");
+}
+
+static void move_feedback(const Picture *picture, Ports *ports, Ports *feedback) {
+  size_t kept = 0;
+  for (size_t i = 0; i < ports->count; i++) {
+    if (picture->uses[network_pin(picture->network, ports->items[i])] & PIN_FEEDBACK)
+      vec_push(feedback, ports->items[i]);
+    else
+      ports->items[kept++] = ports->items[i];
+  }
+  ports->count = kept;
+}
+
+static void add_rows(const Picture *picture, uint32_t node) {
+  Ports inputs = drawn_ports(picture->network, node, true);
+  Ports outputs = drawn_ports(picture->network, node, false);
+  Ports feedback = {0};
+  move_feedback(picture, &inputs, &feedback);
+  move_feedback(picture, &outputs, &feedback);
+  size_t pairs = inputs.count > outputs.count ? inputs.count : outputs.count;
+  for (size_t row = 0; row < pairs + feedback.count; row++) {
+    buffer_add_text(picture->out, row && row < pairs ? "\n    <tr>" : "<hr/>\n    <tr>");
+    if (row < pairs) {
+      add_cell(picture, &inputs, row, "align=\"left\"");
+      add_cell(picture, &outputs, row, "align=\"right\"");
+    } else {
+      add_cell(picture, &feedback, row - pairs, "colspan=\"2\"");
+    }
+    buffer_add_text(picture->out, "</tr>");
+  }
+  vec_free(&inputs);
+  vec_free(&outputs);
+  vec_free(&feedback);
 }
 
 static const char *fill_of(ModelKind kind) {
@@ -90,33 +152,27 @@ static void add_box(Picture *picture, uint32_t node) {
   if (node != ROOT_NODE)
     buffer_printf(out, "<br/><font point-size=\"11\" color=\"" DOT_FAINT "\">%s</font>", model->name);
   buffer_add_text(out, "</td></tr>");
-  Ports inputs = drawn_ports(picture->network, node, true);
-  Ports outputs = drawn_ports(picture->network, node, false);
-  for (size_t row = 0; row < inputs.count || row < outputs.count; row++) {
-    buffer_add_text(out, row ? "\n    <tr>" : "<hr/>\n    <tr>");
-    add_cell(picture, &inputs, row, "left");
-    add_cell(picture, &outputs, row, "right");
-    buffer_add_text(out, "</tr>");
-  }
+  add_rows(picture, node);
   buffer_add_text(out, "</table>>];\n");
-  vec_free(&inputs);
-  vec_free(&outputs);
   picture->drawn++;
 }
 
-static void add_frame_ports(Picture *picture, uint32_t node, bool inputs) {
-  Ports ports = drawn_ports(picture->network, node, inputs);
-  if (ports.count) buffer_printf(picture->out, "  { rank=%s;\n", inputs ? "source" : "sink");
-  for (size_t i = 0; i < ports.count; i++) {
-    buffer_printf(picture->out,
-                  "    p%u [shape=cds, style=filled, fillcolor=white, fontsize=11, width=0.5, height=0.4, label=<",
-                  network_pin(picture->network, ports.items[i]));
-    add_port_name(picture, ports.items[i]);
-    buffer_add_text(picture->out, ">];\n");
+static void add_frame_ports(Picture *picture, uint32_t node, bool left) {
+  size_t before = picture->drawn;
+  for (int turned = 0; turned < 2; turned++) {
+    Ports ports = drawn_ports(picture->network, node, left != turned);
+    for (size_t i = 0; i < ports.count; i++) {
+      if (is_turned(picture, ports.items[i]) != turned) continue;
+      if (picture->drawn++ == before) buffer_printf(picture->out, "  { rank=%s;\n", left ? "source" : "sink");
+      buffer_printf(picture->out,
+                    "    p%u [shape=cds, %sstyle=filled, fillcolor=white, fontsize=11, height=0.4, label=<",
+                    network_pin(picture->network, ports.items[i]), turned ? "orientation=180, " : "");
+      add_port_name(picture, ports.items[i]);
+      buffer_add_text(picture->out, ">];\n");
+    }
+    vec_free(&ports);
   }
-  if (ports.count) buffer_add_text(picture->out, "  }\n");
-  picture->drawn += ports.count;
-  vec_free(&ports);
+  if (picture->drawn > before) buffer_add_text(picture->out, "  }\n");
 }
 
 static void add_selection(const Picture *picture, const Selection *selection) {
@@ -198,9 +254,11 @@ static void add_edges(Picture *picture) {
     PortRef from = network_pin_port(network, coupling.from);
     PortRef to = network_pin_port(network, coupling.to);
     if (!is_shown(picture, from.node) || !is_shown(picture, to.node)) continue;
-    add_end(picture, from, 'e', &edge);
+    bool back = is_feedback(picture, from, to);
+    add_end(picture, back ? to : from, 'e', &edge);
     buffer_add_text(&edge, " -> ");
-    add_end(picture, to, 'w', &edge);
+    add_end(picture, back ? from : to, 'w', &edge);
+    if (back) buffer_add_text(&edge, " [dir=back]");
     if (coupling.translation) add_translation(network->translations.items[coupling.translation - 1].coupling, &edge);
     add_edge(picture, &edge);
   }
@@ -219,6 +277,9 @@ size_t dot_couplings(const Network *network, uint32_t depth, Buffer *out) {
   picture.levels = mem_alloc(network->nodes.count, sizeof *picture.levels);
   for (size_t node = 1; node < network->nodes.count; node++)
     picture.levels[node] = picture.levels[network->nodes.items[node].parent] + 1;
+  picture.columns = dot_order(network);
+  picture.uses = mem_alloc(network->pin_count, sizeof *picture.uses);
+  mark_pins(&picture);
   dot_begin(out, network_model(network, ROOT_NODE)->name);
   buffer_add_text(out, "  graph [nodesep=0.35, ranksep=0.5];\n  node [shape=plain];\n");
   add_nodes(&picture);
@@ -226,5 +287,7 @@ size_t dot_couplings(const Network *network, uint32_t depth, Buffer *out) {
   buffer_add_text(out, "}\n");
   intern_free(&picture.edges);
   free(picture.levels);
+  free(picture.columns);
+  free(picture.uses);
   return picture.drawn;
 }

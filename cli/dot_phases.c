@@ -37,7 +37,7 @@ static void add_trigger(const IrRule *rule, Buffer *label) {
     dot_span(label, rule->value.text);
   }
   if (rule->kind == RULE_AFTER || !rule->condition_text.source) return;
-  buffer_add_text(label, rule->kind == RULE_ON ? " if " : "when ");
+  buffer_add_text(label, rule->kind == RULE_ON ? "<br/>if " : "when ");
   dot_span(label, rule->condition_text);
 }
 
@@ -109,8 +109,8 @@ static void add_arrows(const IrModel *model, uint32_t from, Buffer *out) {
     Arrow *arrow = &arrows.items[i];
     buffer_printf(out, "  m%u_%u -> m%u_%u [%s", model->index, from, model->index, arrow->to,
                   arrow_styles[arrow->kind]);
-    if (arrow->label.length) buffer_printf(out, ", label=<%s>", buffer_text(&arrow->label));
-    buffer_add_text(out, "];\n");
+    // Only a label makes Graphviz keep an arrow clear of its neighbours.
+    buffer_printf(out, ", label=<%s>];\n", arrow->label.length ? buffer_text(&arrow->label) : "&nbsp;");
     buffer_free(&arrow->label);
   }
   vec_free(&arrows);
@@ -118,14 +118,14 @@ static void add_arrows(const IrModel *model, uint32_t from, Buffer *out) {
 
 static void add_phase(const IrModel *model, uint32_t index, Buffer *out) {
   const IrPhase *phase = &model->diagram->phases[index];
-  buffer_printf(out, "  m%u_%u [label=<", model->index, index);
-  if (phase->name) buffer_printf(out, "<b>%s</b><br/>", phase->name);
-  buffer_add_text(out, "<font point-size=\"11\">ta = ");
+  buffer_printf(out, "  m%u_%u [label=<<table border=\"0\" cellspacing=\"0\" cellpadding=\"1\">", model->index, index);
+  if (phase->name) buffer_printf(out, "<tr><td><b>%s</b></td></tr>", phase->name);
+  buffer_add_text(out, "<tr><td><font point-size=\"11\">ta = ");
   if (phase->after)
     dot_span(out, phase->after->condition_text);
   else
     buffer_add_text(out, "\u221e");
-  buffer_printf(out, "</font>>%s];\n", phase->after ? "" : ", fillcolor=white");
+  buffer_printf(out, "</font></td></tr></table>>%s];\n", phase->after ? "" : ", fillcolor=white");
 }
 
 static size_t add_diagram(const IrModel *model, Buffer *out) {
@@ -179,7 +179,7 @@ static bool has_twin_before(const Models *models, size_t at) {
 size_t dot_phases(const IrProgram *program, Buffer *out) {
   dot_begin(out, program->root->name);
   buffer_add_text(out, "  graph [nodesep=0.4, ranksep=0.4];\n"
-                       "  node [shape=ellipse, style=filled, fillcolor=\"" DOT_FILL "\", margin=0.06];\n");
+                       "  node [shape=ellipse, style=filled, fillcolor=\"" DOT_FILL "\", margin=0.03];\n");
   Models models = reachable_models(program);
   size_t drawn = 0;
   // Graphviz stacks the frames from the bottom up.

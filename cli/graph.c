@@ -8,6 +8,7 @@
 
 // Graphviz takes minutes over a picture much larger than this.
 enum { LARGE_PICTURE = 2000 };
+enum { SMALL_PICTURE = 60 };
 
 static const Option option_phases = {"--phases", NULL, "state diagrams instead of couplings", 0};
 static const Option option_depth = {"--depth", "N", "open coupled models only N levels deep", 0};
@@ -20,7 +21,7 @@ static const char *picture_argument(const char *path) {
   return NULL;
 }
 
-static ExitCode save(const char *path, const Buffer *dot, size_t nodes, Diag *diag) {
+static ExitCode save(const char *path, Buffer *dot, size_t nodes, Diag *diag) {
   const char *argument = picture_argument(path);
   if (!argument) return output_write(path, dot, diag);
   if (!output_possible(path, diag)) return EXIT_FAILED;
@@ -28,6 +29,11 @@ static ExitCode save(const char *path, const Buffer *dot, size_t nodes, Diag *di
     diag_warning(diag, NO_SPAN, "the picture has %zu nodes, so Graphviz may take very long", nodes);
     diag_hint(diag, "draw less of it with `--depth`, `--top` or `--set`");
     diag_flush(diag, stderr);
+  }
+  // A small picture gets enough pixels for a slide. The setting goes before the closing brace.
+  if (nodes <= SMALL_PICTURE && strcmp(argument, "-Tpng") == 0) {
+    dot->length -= strlen("}\n");
+    buffer_add_text(dot, "graph [dpi=160]}\n");
   }
   Buffer picture = {0};
   ExitCode code = tool_run(TOOL_DOT, argument, dot, &picture, diag) ? output_write(path, &picture, diag) : EXIT_FAILED;

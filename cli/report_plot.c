@@ -154,7 +154,7 @@ bool report_plot(const char *path, const Results *results, Diag *diag) {
 
   (void)gnuplot_begin(&chart.script, path, chart.panel_count);
   add_x_axis(&chart);
-  buffer_add_text(&chart.script, "set offsets 0, 0, graph 0.05, graph 0.05\nset lmargin 10\n");
+  buffer_add_text(&chart.script, "set lmargin 10\n");
   buffer_add_text(&chart.script, chart.lines > 1 ? "set key outside right top\n" : "unset key\n");
   buffer_printf(&chart.script, "set multiplot layout %zu, 1\n", chart.panel_count);
   for (size_t panel = 0; panel < chart.panel_count; panel++) add_panel(&chart, panel);
