@@ -268,13 +268,19 @@ static double fastest_rate(Integrator *integrator) {
   return sqrt(growth);
 }
 
-// Steps that follow the fastest motion to these tolerances are much shorter than its time scale. So long steps, check
-// after check, mean that it has died away and only stability holds them back.
+// Whether the fastest motion has died away, so that only stability keeps the steps short. Steps that follow a motion
+// are much shorter than its time scale, and the variables then change about as fast as it does.
+static bool is_held_back(Integrator *integrator) {
+  double step = integrator->end - integrator->begin;
+  if (step > 0.5 * integrator->problem->max_step) return false;
+  double rate = fastest_rate(integrator);
+  return step * rate > 0.3 || (step * rate > 0.01 && relative_size(integrator, NV_DATA_S(integrator->rate)) < 0.01 * rate);
+}
+
 static bool proves_stiff(Integrator *integrator) {
   if (++integrator->unchecked < STEPS_BETWEEN_CHECKS) return false;
   integrator->unchecked = 0;
-  double step = integrator->end - integrator->begin;
-  bool held_back = step < 0.5 * integrator->problem->max_step && step * fastest_rate(integrator) > 0.3;
+  bool held_back = is_held_back(integrator);
   integrator->suspicions = held_back ? integrator->suspicions + 2 : integrator->suspicions - !!integrator->suspicions;
   return integrator->suspicions >= 6;
 }
@@ -336,5 +342,6 @@ void integrator_interpolate(Integrator *integrator, double time, double *y) {
   double within = fmin(fmax(time - integrator->origin, integrator->begin), integrator->end);
   bool done = within < integrator->end && !(integrator->method == METHOD_IDA ? IDAGetDky : CVodeGetDky)(
                                               integrator->memory, within, 0, integrator->view);
-  memcpy(y, NV_DATA_S(done ? integrator->view : integrator->y), integrator->problem->size * sizeof(double));
+  N_Vector source = done ? integrator->view : integrator->y;
+  memcpy(y, NV_DATA_S(source), integrator->problem->size * sizeof(double));
 }
