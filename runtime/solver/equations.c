@@ -63,64 +63,30 @@ static inline bool run(Equations *equations, Component *component, const Instruc
   return !code || LIKELY(vm_run(&equations->sim->vm, code, component->slots)) || blame(equations, component);
 }
 
-// `slots` starts with the value, and has room for any map's arguments after it.
-static bool translate(Equations *equations, const Wire *wire, Slot *slots, size_t width) {
-  const Network *network = equations->sim->network;
-  Vm *vm = &equations->sim->vm;
-  for (uint32_t i = 0; i < wire->map_count; i++) {
-    const Translation *z = &network->translations.items[equations->wiring->maps.items[wire->first_map + i]];
-    Slot *args = memcpy(slots + width, slots, z->from->width * sizeof(Slot));
-    for (uint32_t k = z->from->width; k < z->map->param_slots; k++)
-      args[k] = network->fixed.items[z->captured + k - z->from->width];
-    Slot *self = network->fixed.items ? network->fixed.items + network->nodes.items[z->node].fixed : NULL;
-    if (!vm_call(vm, z->map, self, args, slots)) return false;
-    value_release(&vm->heap, z->from, args);
-  }
-  return true;
-}
-
-static size_t widest_value(const Equations *equations, const Wire *wire) {
-  size_t width = 1;
-  for (uint32_t i = 0; i < wire->map_count; i++) {
-    uint32_t number = equations->wiring->maps.items[wire->first_map + i];
-    const Code *map = equations->sim->network->translations.items[number].map;
-    if (width < map->param_slots) width = map->param_slots;
-    if (width < map->proc->result->width) width = map->proc->result->width;
-  }
-  return width;
-}
-
-// `value` has a spare slot before it.
-static bool store(Simulation *sim, Component *component, const Wire *wire, Slot *value) {
+static bool store(Simulation *sim, Component *component, const Wire *wire, Slot value) {
   const IrInput *input = wire->input;
-  const Type *type = input->port->type;
   Slot *to = component_var(component, input->var);
-  if (!input->store) {
-    value_release(&sim->vm.heap, type, to);
-    memcpy(to, value, type->width * sizeof(Slot));
-    return true;
+  if (input->store && to->list->object.refs != 1) {
+    Slot args[] = {{.i = wire->index}, value};
+    return vm_call(&sim->vm, program_model_code(sim->vm.program, input->store), component->slots, args, NULL);
   }
-  if (type->kind == TYPE_REAL && to->list->object.refs == 1) {
-    *list_at(to->list, wire->index) = *value;
-    return true;
-  }
-  value[-1].i = wire->index;
-  bool stored = vm_call(&sim->vm, program_model_code(sim->vm.program, input->store), component->slots, value - 1, NULL);
-  value_release(&sim->vm.heap, type, value);
-  return stored;
+  *(input->store ? list_at(to->list, wire->index) : to) = value;
+  return true;
 }
 
 bool equations_feed(Equations *equations, const Wire *wire) {
   Simulation *sim = equations->sim;
-  const Emitter *emitter = &equations->wiring->emitters.items[wire->emitter];
+  const Wiring *wiring = equations->wiring;
+  const Emitter *emitter = &wiring->emitters.items[wire->emitter];
   Component *component = sim_component(sim, wire->node);
-  size_t width = widest_value(equations, wire);
-  Slot few[17], *room = 2 * width < COUNT_OF(few) ? few : malloc((2 * width + 1) * sizeof(Slot));
-  if (!room) return vm_fail(&sim->vm, wire->input->port->span, "out of memory") || blame(equations, component);
-  room[1] = *component_var(sim_component(sim, emitter->node), emitter->output->value);
-  bool fed = translate(equations, wire, room + 1, width) && store(sim, component, wire, room + 1);
-  if (room != few) free(room);
-  return fed || blame(equations, component);
+  Slot value = *component_var(sim_component(sim, emitter->node), emitter->output->value);
+  for (uint32_t i = 0; i < wire->map_count; i++) {
+    const Translation *z = &sim->network->translations.items[wiring->maps.items[wire->first_map + i]];
+    const Slot *result;
+    if (!sim_try_translate(sim, z, &value, &result)) return blame(equations, component);
+    value = *result;
+  }
+  return store(sim, component, wire, value) || blame(equations, component);
 }
 
 static bool run_signals(Equations *equations, uint32_t count) {

@@ -121,6 +121,13 @@ static bool pass_translation(Tracer *tracer, uint32_t emitter, const Visit *visi
   if (!number) return true;
   const Translation *translation = &tracer->network->translations.items[number - 1];
   if (translation->map) vec_push(&tracer->path, number - 1);
+  const Type *type = translation->to;
+  if (translation->map && (type->on_heap || type->kind == TYPE_RECORD)) {
+    diag_error(tracer->diag, translation->coupling->value_text,
+               "the continuous signal `%s` cannot be translated to `%s`, but only to a number, a `bool` or an enum",
+               emitter_name(tracer, &tracer->from, emitter), type->name);
+    return false;
+  }
   if (!translation->guard) return true;
   diag_error(tracer->diag, translation->coupling->filter_text,
              "`%s` is a continuous signal: it always has a value, so a coupling cannot drop it",
