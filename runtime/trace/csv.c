@@ -40,15 +40,11 @@ static const char *shown_name(const CsvReader *reader) { return reader->path ? r
 
 PRINTF_LIKE(3, 0)
 static void report(CsvReader *reader, size_t offset, const char *format, va_list arguments) {
-  // A message counts the line ends before its place.
-  Buffer text = {0};
-  size_t start = reader->line - 1;
-  memset(buffer_room(&text, start), '\n', start);
-  text.length = start;
-  buffer_add(&text, buffer_text(&reader->text) + reader->row, reader->text.length - reader->row);
-  Source source = {.name = shown_name(reader), .text = buffer_text(&text), .length = text.length};
-  diag_verror(reader->diag, (Span){&source, (uint32_t)(start + offset), 1}, format, arguments);
-  buffer_free(&text);
+  Source source = {.name = shown_name(reader),
+                   .text = buffer_text(&reader->text) + reader->row,
+                   .length = reader->text.length - reader->row,
+                   .lines_before = reader->line - 1};
+  diag_verror(reader->diag, (Span){&source, (uint32_t)offset, 1}, format, arguments);
 }
 
 // An error after which no row can be read.
