@@ -26,16 +26,19 @@ static const Symbol *item_for(Body *body, const Symbol *owner, const AstArg *arg
 
 static bool has_all_needed(Body *body, const Symbol *owner, const AstExpr *call, const bool *given) {
   Buffer missing = {0};
+  const Symbol *first = NULL;
   for (uint32_t i = 0; i < owner->item_count && owner->kind != SYMBOL_TYPE; i++) {
     const Symbol *item = owner->items[i];
-    if (!given[i] && !(item->decl && item->decl->value))
-      buffer_printf(&missing, "%s`%s`", missing.length ? ", " : "", item->name.text);
+    if (given[i] || (item->decl && item->decl->value)) continue;
+    buffer_printf(&missing, "%s`%s`", first ? ", " : "", item->name.text);
+    if (!first) first = item;
   }
-  bool complete = !missing.length;
-  if (!complete)
+  if (first)
     diag_error(body->checker->diag, call->span, "`%s` needs a value for %s", owner->name.text, buffer_text(&missing));
+  if (first && first->decl)
+    diag_hint(body->checker->diag, "it is declared as `%.*s`, with no default", SPAN_TEXT(first->decl->span));
   buffer_free(&missing);
-  return complete;
+  return !first;
 }
 
 bool call_bind(Body *body, const Symbol *owner, const AstExpr *call, Arguments *arguments) {
@@ -79,6 +82,7 @@ bool call_keep_order(Body *body, const Arguments *arguments, IrExpr **values, Bl
 }
 
 static IrExpr *check_declared(Body *body, const AstExpr *call, const Symbol *callee) {
+  if (callee->kind == SYMBOL_TYPE && !call->args) return make_default(body, callee->type, call->span);
   Arguments arguments = {0};
   IrExpr **values = mem_alloc(callee->item_count, sizeof(IrExpr *));
   call_bind(body, callee, call, &arguments);

@@ -232,6 +232,8 @@ const char *symbol_describe(const Symbol *symbol);
 
 // Each adds a hint to the last error if it has one, and says whether it did.
 bool suggest_near(Checker *checker, const Near *near);
+// That two different types have one name.
+bool suggest_namesakes(Checker *checker, const Type *a, const Type *b);
 // The library that declares the name.
 bool suggest_import(Checker *checker, const char *name);
 // The nearest of these symbols that are of one of `kinds`, or else a list of them, which are its `plural`.
@@ -276,6 +278,8 @@ bool member_fits(const Model *model, const AstDecl *decl);
 
 // Warns of what is legal but surely unmeant in a model, if it is sound.
 void lint_model(const Model *model);
+// For a root that was chosen by its place in the file.
+void lint_root(Checker *checker, const IrModel *root);
 
 // ---- tuple.c and phases.c. Each sets `init`, `output`, `internal`, `external` and `confluent`.
 

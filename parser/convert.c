@@ -83,8 +83,8 @@ static void hint_at_conversion(Body *body, const IrExpr *value, const Type *type
     diag_hint(diag, "take one element, as in `%.*s[0]`", SPAN_TEXT(value->span));
   else if (type->kind == TYPE_LIST && convert_fits(body, value, type->element))
     diag_hint(diag, "a list of one is written `[%.*s]`", SPAN_TEXT(value->span));
-  else if (strcmp(type->name, found->name) == 0 && found->span.source)
-    diag_note(diag, found->span, "two files declare a `%s`, and the value is of this one", found->name);
+  else
+    suggest_namesakes(body->checker, found, type);
 }
 
 IrExpr *convert_refuse_bag(Body *body, const IrExpr *bag) {

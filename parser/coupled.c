@@ -172,7 +172,7 @@ static void report_no_component(const Model *model, const AstExpr *ast) {
     suggest_among(checker, model->symbols, model->symbol_count, SYMBOL_COMPONENT, ast->text, "components");
 }
 
-const Component *coupled_find_component(Body *body, const AstExpr *ast, bool partly, Operands *indices) {
+Component *coupled_find_component(Body *body, const AstExpr *ast, bool partly, Operands *indices) {
   Diag *diag = body->checker->diag;
   const AstExpr *base = ast;
   uint32_t given = 0;

@@ -6,6 +6,7 @@
 
 struct Component {
   IrComponent ir;
+  bool joined;  // a coupling or a link names it
   bool unsound; // one of its declarations names no model
 };
 
@@ -21,7 +22,7 @@ void coupled_lower(Model *model);
 void coupled_check_component(Body *body, const AstStmt *stmt);
 // The component that `ast` names with all its indices, or if `partly` with any first few. They are added to `indices`.
 // NULL after an error.
-const Component *coupled_find_component(Body *body, const AstExpr *ast, bool partly, Operands *indices);
+Component *coupled_find_component(Body *body, const AstExpr *ast, bool partly, Operands *indices);
 // What the component may be at this point: one model if an open block declares it.
 const IrModel *const *coupled_candidates(Body *body, const Component *component, uint32_t *count);
 // Appends the values of the locals that `inner` has captured from `body`.

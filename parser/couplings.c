@@ -47,13 +47,16 @@ static End check_end(Body *body, const AstExpr *whole, Operands *args) {
   while (base->kind == AST_INDEX) base = base->left;
   End end = {.ir = {.indexed = index, .span = whole->span}};
   if (ast->kind == AST_FIELD) {
-    const Component *component = coupled_find_component(body, ast->left, false, args);
+    Component *component = coupled_find_component(body, ast->left, false, args);
+    if (component) component->joined = true;
     end.ir.component = component ? &component->ir : NULL;
     end.port = component ? find_child_port(body, component, ast) : NULL;
   } else if (base->kind == AST_NAME && !scope_in_model(body->model, base->text, SYMBOL_PORT)) {
     report_no_port(body, body->model, base);
   } else if (ast->kind == AST_NAME) {
-    end.port = scope_in_model(body->model, ast->text, SYMBOL_PORT)->port;
+    Symbol *own = scope_in_model(body->model, ast->text, SYMBOL_PORT);
+    own->used = true;
+    end.port = own->port;
   } else {
     diag_error(body->checker->diag, whole->span, "a port takes at most one index");
   }
@@ -176,8 +179,7 @@ static bool check_types(Body *body, const End *from, const End *to) {
   bool bare = sent->kind == TYPE_NONE;
   diag_error(checker->diag, to->ir.span, "`%.*s` takes `%s`, but `%.*s` carries %s", SPAN_TEXT(to->ir.span),
              taken->name, SPAN_TEXT(from->ir.span), bare ? "bare events" : checker_format(checker, "`%s`", sent->name));
-  if (strcmp(sent->name, taken->name) == 0 && sent->span.source)
-    diag_note(checker->diag, sent->span, "two files declare a `%s`, and this is the one that is sent", sent->name);
+  if (suggest_namesakes(checker, sent, taken)) return false;
   diag_hint(checker->diag, "say what it is to get: `connect %.*s%s -> %.*s!value;`%s", SPAN_TEXT(from->ir.span),
             bare ? "" : "?x", SPAN_TEXT(to->ir.span), bare ? "" : ", where the value may use `x`");
   return false;
@@ -246,9 +248,10 @@ void coupling_check_link(Body *body, const AstStmt *stmt) {
     return;
   }
   Operands args = {0};
-  const Component *from = coupled_find_component(body, stmt->place->left, false, &args);
-  const Component *to = coupled_find_component(body, stmt->target, false, &args);
+  Component *from = coupled_find_component(body, stmt->place->left, false, &args);
+  Component *to = coupled_find_component(body, stmt->target, false, &args);
   if (from && to) {
+    from->joined = to->joined = true;
     check_link_type(body, stmt, from, to);
     IrCoupling *coupling = checker_new(checker, IrCoupling);
     coupling->from = (IrEnd){&from->ir, stmt->place->text, .span = stmt->place->span};

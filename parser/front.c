@@ -147,6 +147,7 @@ Front *front_load(const FrontOptions *options, Diag *diag) {
   checker->outline = options->outline;
   if (imports_load(checker, main, !options->text)) check_program(checker, options);
   for (size_t i = 0; i < checker->models.count && checker->lint; i++) lint_model(checker->models.items[i]);
+  if (checker->lint && checker->program.root && !options->top) lint_root(checker, checker->program.root);
   checker->lint = checker->outline = false;
   diag_sort(diag, messages);
   if (diag->errors == errors) return front;

@@ -1,5 +1,5 @@
 // Warnings of what is legal but surely unmeant in a model.
-#include "parser/check.h"
+#include "parser/coupled.h"
 
 // ---- Phases that nothing enters
 
@@ -108,11 +108,56 @@ static void lint_tuple(const Model *model) {
     diag_hint(checker->diag, "a missing `ta` is `inf`: add `ta = duration;`");
 }
 
+// ---- Coupled models
+
+// Whether it has inputs, and does nothing until something comes on one.
+static bool only_waits(const IrModel *model) {
+  const IrDiagram *diagram = model->diagram;
+  if (model->kind != MODEL_ATOMIC || !diagram) return false;
+  for (uint32_t i = 0; i < diagram->initial_count; i++)
+    if (diagram->phases[diagram->initial[i].phase].after) return false;
+  for (uint32_t i = 0; i < model->port_count; i++)
+    if (model->ports[i]->is_input) return true;
+  return false;
+}
+
+static void lint_coupled(const Model *model) {
+  Checker *checker = model->checker;
+  for (uint32_t i = 0; i < model->symbol_count; i++) {
+    const Symbol *symbol = model->symbols[i];
+    const char *name = symbol->name.text;
+    const Component *component = symbol->component;
+    if (symbol->port && !symbol->port->is_input && !symbol->used &&
+        checker_warn(checker, symbol->name.span, "nothing is connected to the output `%s`", name))
+      diag_hint(checker->diag, "feed it from a component: `connect a.out -> %s;`", name);
+    if (component && !component->joined && component->ir.model_count == 1 && only_waits(component->ir.models[0]))
+      checker_warn(checker, symbol->name.span, "`%s` waits for input, but nothing is connected to it", name);
+  }
+}
+
+void lint_root(Checker *checker, const IrModel *root) {
+  for (size_t i = 0; i < checker->models.count; i++) {
+    const Model *whole = checker->models.items[i];
+    if (whole->symbol->used || whole->symbol == model_of(root)->symbol || whole->file != model_of(root)->file) continue;
+    for (uint32_t k = 0; k < whole->ir.component_count; k++) {
+      const IrComponent *part = whole->ir.components[k];
+      if (!part->model_count || part->models[0] != root) continue;
+      if (checker_warn(checker, root->span,
+                       "`%s` is the model that runs, since it is the last, but it is a part of `%s`", root->name,
+                       whole->ir.name))
+        diag_hint(checker->diag, "move `%s` to the end of the file, or run with `--top %s`", whole->ir.name,
+                  whole->ir.name);
+      return;
+    }
+  }
+}
+
 void lint_model(const Model *model) {
   Checker *checker = model->checker;
   const IrDiagram *diagram = model->diagram;
   if (!model->sound) return;
   if (model->tuple_form) lint_tuple(model);
+  if (model->ir.kind == MODEL_COUPLED) lint_coupled(model);
   if (!diagram) return;
   lint_unentered(checker, diagram);
   lint_cycles(checker, diagram);

@@ -12,6 +12,21 @@ bool suggest_near(Checker *checker, const Near *near) {
   return near->best;
 }
 
+bool suggest_namesakes(Checker *checker, const Type *a, const Type *b) {
+  if (strcmp(a->name, b->name) != 0) return false;
+  const Symbol *own = type_symbol(checker, type_innermost(a));
+  const Symbol *other = type_symbol(checker, type_innermost(b));
+  if (!own || !other) return false;
+  if (own->file->in_library || other->file == checker->files.items[0]) {
+    const Symbol *swapped = own;
+    own = other;
+    other = swapped;
+  }
+  diag_note(checker->diag, own->name.span, "this `%s` is not the one of `%s`: remove or rename it", own->name.text,
+            other->file->source->name);
+  return true;
+}
+
 static bool declares(const AstDecl *decl, const char *name) {
   for (; decl; decl = decl->next) {
     if (decl->kind != DECL_IMPORT && decl->name.text == name) return true;

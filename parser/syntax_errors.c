@@ -265,6 +265,8 @@ static const char *operator_hint(const Slip *slip) {
     return "write `and` and `or` in lower case";
   if (kind == TOKEN_COMMA && slip->last == TOKEN_INT && follows_value(slip))
     return "a number takes a decimal point, as in `0.5`";
+  if (slip->expected[TOKEN_BANG] && (slip->head == TOKEN_AFTER || slip->head == TOKEN_WHEN))
+    return "a send is written `port!value`, or `port!` for a bare event";
   if (slip->expected[TOKEN_THEN]) return "as a value, a choice is written `if c then a else b`";
   if (slip->expected[TOKEN_ELSE] && follows_value(slip)) return "as a value, an `if` needs an `else`";
   return NULL;
