@@ -27,7 +27,7 @@ typedef struct {
 
 static const Source *keep_source(Arena *arena, const char *name, const char *text, size_t length) {
   Source *source = arena_new(arena, Source);
-  *source = (Source){arena_text(arena, name, strlen(name)), arena_text(arena, text, length), length};
+  *source = (Source){arena_text(arena, name, strlen(name)), arena_text(arena, text, length), .length = length};
   return source;
 }
 

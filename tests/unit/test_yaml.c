@@ -20,7 +20,7 @@ static void show(Buffer *out, const YamlNode *node) {
 static void parse(const char *text, Buffer *out) {
   YamlFile file = {0};
   Diag diag = {0};
-  if (yaml_file_parse(&file, &(Source){"p.yaml", text, strlen(text)}, &diag))
+  if (yaml_file_parse(&file, &(Source){"p.yaml", text, .length = strlen(text)}, &diag))
     show(out, file.root);
   else
     buffer_add_text(out, buffer_text(&diag.text));
@@ -95,7 +95,7 @@ START_TEST(checks_keys_and_values) {
   Diag diag = {0};
   uint64_t number = 0;
   bool flag = false;
-  ck_assert(yaml_file_parse(&file, &(Source){"plans/p.yaml", text, sizeof text - 1}, &diag));
+  ck_assert(yaml_file_parse(&file, &(Source){"plans/p.yaml", text, .length = sizeof text - 1}, &diag));
   ck_assert_str_eq(yaml_file_path(&file, "m.devs"), "plans/m.devs");
   ck_assert_str_eq(yaml_file_path(&file, "/m.devs"), "/m.devs");
   ck_assert(yaml_whole(yaml_find(file.root, "untill"), "`until`", 0, 1000, &number, &diag) && number == 1000);
