@@ -23,10 +23,11 @@ typedef struct {
   const IrSurface *ir;
   Member *member;
   Slot *live, *held;
-  int64_t saved;  // `held`, while a mode is tried
+  int64_t saved;  // room for a value, while another point or mode is tried
   Tick crossed;   // the instant of its last crossing, or -1
   double last;    // and its time
   uint32_t hasty; // crossings in a row with no real time between them
+  bool blurred;   // the last came too soon after the one before for the solver to have followed the motion
 } Surface;
 
 typedef struct Signal Signal;

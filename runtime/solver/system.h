@@ -43,7 +43,7 @@ typedef struct {
 
   double *anchor, *rate; // the variables and the flow at the last start
   double *trial;
-  double first_step;
+  double anchor_time;
   uint64_t steps;   // since the last start
   uint32_t stalls;  // steps in a row that have hardly moved the time
   double milestone; // the time at the last multiple of many steps

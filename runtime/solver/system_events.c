@@ -136,24 +136,30 @@ void system_examine(System *system, bool fire) {
 
 // ---- Crossings
 
-// Whether no real time has passed since the surface was last crossed, by the clock or by the solver's own measure.
-static bool is_hasty(const System *system, const Surface *surface) {
-  const Equations *equations = &system->equations;
-  double interval = system->at - surface->last;
-  if (surface->crossed < 0) return false;
-  if (interval * equations->sim->vm.clock.ticks_per_unit < 1) return true;
-  if (!system->integrator || surface->crossed != equations->origin) return false;
-  return (system->steps == 1 && interval < 1e-3 * system->first_step) ||
-         (!equations->timed && system_distance(system, system->anchor, system->y) <= 1);
+// Sets `saved` of each surface to what it is once each variable has gone no more than a tolerance of its way since
+// the last start. One that is crossed by then was too near for the few steps since to have followed the motion.
+static bool probe_nearness(System *system) {
+  Equations *equations = &system->equations;
+  const Problem *problem = &equations->problem;
+  if (!system->integrator || system->steps > FEW_STEPS) return false;
+  for (uint32_t i = 0; i < problem->size; i++) {
+    double tolerance = problem->rtol * fabs(system->anchor[i]) + problem->atol;
+    system->trial[i] = fmin(fmax(system->y[i], system->anchor[i] - tolerance), system->anchor[i] + tolerance);
+  }
+  return system_probe(system, system->anchor_time, system->trial);
 }
 
 static void note_crossings(System *system) {
   Equations *equations = &system->equations;
+  bool probed = probe_nearness(system);
   equations_look(equations, system->at, system->y);
   for (uint32_t i = equations->surface_count; i--;) {
     Surface *surface = &equations->surfaces[i];
     if (surface->live->i == surface->held->i) continue;
-    surface->hasty = is_hasty(system, surface) ? surface->hasty + 1 : 0;
+    bool again = surface->crossed >= 0, near = probed && surface->saved != surface->held->i;
+    bool within_tick = (system->at - surface->last) * equations->sim->vm.clock.ticks_per_unit < 1;
+    surface->hasty = again && (near || within_tick) ? surface->hasty + 1 : 0;
+    surface->blurred = again && near && surface->crossed >= equations->origin;
     surface->crossed = system->present;
     surface->last = system->at;
     if (surface->hasty >= MAX_HASTY) blame(system, TROUBLE_PILE_UP, i);

@@ -53,26 +53,35 @@ bool system_locate(System *system, double before, double *after) {
   return true;
 }
 
-// An event turned the state back from a surface. If it is still beyond after the first step, though its first heading
-// led out, then it rebounded by less than the tolerances and would now sink through.
+bool system_probe(System *system, double time, const double *y) {
+  Equations *equations = &system->equations;
+  if (!equations_look(equations, time, y)) return false;
+  for (uint32_t i = 0; i < equations->surface_count; i++) equations->surfaces[i].saved = equations->surfaces[i].live->i;
+  return true;
+}
+
+// A `when` that fired at the last start, and whose condition has held ever since.
+static bool is_beyond(const System *system, const Surface *surface) {
+  return surface->ir->kind == SURFACE_WHEN && surface->held->i && surface->crossed == system->equations.origin &&
+         surface->last <= system->anchor_time;
+}
+
+// Such a rule cannot fire again until its condition is seen false. So the state would sink through the surface if the
+// rule turned it back, but by less than the solver can follow; or if the last rebound was already that small.
 static void check_rebounds(System *system) {
   Equations *equations = &system->equations;
   const Problem *problem = &equations->problem;
   bool suspect = false;
-  for (uint32_t i = 0; i < equations->surface_count && !suspect; i++)
-    suspect = equations->surfaces[i].crossed == system->present && equations->surfaces[i].ir->due;
+  for (uint32_t i = 0; i < equations->surface_count && !suspect; i++) suspect = is_beyond(system, &equations->surfaces[i]);
   if (!suspect) return;
+  const double *end = integrator_state(system->integrator);
   for (uint32_t i = 0; i < problem->size; i++)
-    system->trial[i] = system->anchor[i] + system->first_step * system->rate[i];
-  for (uint32_t i = 0; i < problem->unknown_count; i++)
-    system->trial[problem->unknowns[i]] = integrator_state(system->integrator)[problem->unknowns[i]];
-  if (!equations_look(equations, system->horizon, system->trial)) return;
-  for (uint32_t i = 0; i < equations->surface_count; i++) equations->surfaces[i].saved = equations->surfaces[i].live->i;
-  if (!equations_look(equations, system->horizon, integrator_state(system->integrator))) return;
+    system->trial[i] = system->anchor[i] + (system->horizon - system->anchor_time) * system->rate[i];
+  for (uint32_t i = 0; i < problem->unknown_count; i++) system->trial[problem->unknowns[i]] = end[problem->unknowns[i]];
+  if (!system_probe(system, system->horizon, system->trial) || !equations_look(equations, system->horizon, end)) return;
   for (uint32_t i = 0; i < equations->surface_count; i++) {
     const Surface *surface = &equations->surfaces[i];
-    if (surface->crossed != system->present || surface->ir->kind != SURFACE_WHEN || !surface->held->i) continue;
-    if (surface->saved || !surface->live->i) continue;
+    if (!is_beyond(system, surface) || !surface->live->i || (surface->saved && !surface->blurred)) continue;
     system->trouble = TROUBLE_SLIP;
     system->culprit = i;
     system->horizon = system->start;
@@ -121,9 +130,7 @@ static void step(System *system) {
   case STEP_TAKEN: break;
   }
   check_progress(system);
-  if (system->steps > 1) return;
-  system->first_step = system->horizon - system->start;
-  check_rebounds(system);
+  if (system->steps <= FEW_STEPS) check_rebounds(system);
 }
 
 static void move_origin(System *system) {
@@ -140,7 +147,7 @@ static void restart(System *system) {
   Problem *problem = &equations->problem;
   move_origin(system);
   system->restart = system->loaded = false;
-  system->start = system->horizon = system->milestone = system->at;
+  system->start = system->horizon = system->milestone = system->anchor_time = system->at;
   system->steps = system->stalls = 0;
   if (!problem->size) return;
   if (!system->integrator) system->integrator = integrator_new(system->solver, problem);

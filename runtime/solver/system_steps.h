@@ -4,6 +4,11 @@
 
 #include "runtime/solver/system.h"
 
+// So many steps after a start are still of low order, and only as long as the tolerances allow for that.
+enum { FEW_STEPS = 5 };
+
+// Sets `saved` of each surface to what it is at a point. False after a fault.
+bool system_probe(System *system, double time, const double *y);
 // The variables at a time within the last step.
 void system_interpolate(const System *system, double time, double *y);
 // The most by which two vectors differ, in tolerances.
