@@ -280,15 +280,20 @@ static void add_curves(Buffer *script, const Plot *plot, const Panel *panel, con
   buffer_add_char(script, '\n');
 }
 
-static void add_title(Buffer *script, const Plot *plot, const Panel *panel) {
+static void add_title(Buffer *script, const Plot *plot, const Panel *panel, const Canvas *canvas) {
   const Column *columns = plot->columns->list.items + panel->first;
   Buffer title = {0};
   buffer_add_text(&title, columns[0].probe.name);
   if (panel->count > 1) buffer_printf(&title, " to %s", columns[panel->count - 1].probe.name);
   buffer_add_text(script, "set label 1 ");
   gnuplot_quote(script, buffer_text(&title));
-  buffer_add_text(script, " at graph 0, 1 offset 0, 0.75 left\n");
+  buffer_printf(script, " at graph 0, 1 offset 0, %g left front\n", canvas->in_characters ? 1 : 0.75);
   buffer_free(&title);
+}
+
+// In characters, it aims inside the line, so that rounding cannot miss it.
+static double screen_height(const Canvas *canvas, double lines) {
+  return canvas->in_characters ? (lines + 0.25) / (canvas->lines - 1) : lines / canvas->lines;
 }
 
 static void write_script(Buffer *script, const Plot *plot, Tick end) {
@@ -314,14 +319,14 @@ static void write_script(Buffer *script, const Plot *plot, Tick end) {
                 "set xrange [%.17g:%.17g]\nset xtics %.17g\nset format x ''\n"
                 "set key at graph 1, 1 right bottom horizontal maxrows 1 samplen 1.5 font ',11'\n"
                 "set lmargin at screen %g\nset rmargin at screen %g\nset multiplot\n",
-                time.low, time.high, time.step, ((double)widest + 3) / canvas.columns, 1 - 5 / canvas.columns);
+                time.low, time.high, time.step, ((double)widest + 4) / canvas.columns, 1 - 5 / canvas.columns);
   for (size_t i = 0; i < count; i++) {
     double bottom = foot + (double)(count - 1 - i) * (lines + head);
-    buffer_printf(script, "set bmargin at screen %g\nset tmargin at screen %g\n", bottom / canvas.lines,
-                  (bottom + lines) / canvas.lines);
+    buffer_printf(script, "set bmargin at screen %g\nset tmargin at screen %g\n", screen_height(&canvas, bottom),
+                  screen_height(&canvas, bottom + lines));
     if (i + 1 == count)
       buffer_printf(script, "set format x '%%.%dg'\nset xlabel 'time' offset 0, 0.3\n", time.digits + 1);
-    add_title(script, plot, &panels[i]);
+    add_title(script, plot, &panels[i], &canvas);
     add_value_axis(script, plot, &panels[i], lines);
     add_curves(script, plot, &panels[i], &canvas);
     vec_free(&panels[i].labels);

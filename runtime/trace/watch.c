@@ -262,7 +262,9 @@ static bool read_drifting(Watcher *watcher, Simulation *sim) {
 static bool make_rows(Watcher *watcher, Simulation *sim, bool due) {
   const Columns *columns = watcher->columns;
   bool changed = false;
-  if (watcher->arrived == sim->vm.now && !show_jump(watcher, sim, &due)) return false;
+  bool jumped = false;
+  if (watcher->arrived == sim->vm.now && !show_jump(watcher, sim, &jumped)) return false;
+  due |= jumped;
   // Between samples, levels are read only if a row before a jump may need them.
   if (watcher->options.grid_only && !due && !columns->continuous.count) return true;
   if (!read_stale(watcher, sim, &changed)) return false;
