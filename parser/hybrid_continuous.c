@@ -165,7 +165,8 @@ static void emit_rates(Copier *copier, Body *body) {
   Model *model = copier->model;
   const IrHybrid *hybrid = copier->hybrid;
   VEC(const IrContinuous *) phased = {0};
-  for (const IrContinuous *state = hybrid->continuous; state < hybrid->continuous + hybrid->state_count; state++) {
+  for (uint32_t i = 0; i < hybrid->state_count; i++) {
+    const IrContinuous *state = &hybrid->continuous[i];
     const AstDecl *general = find_derivative(model, model->decl->members, state->var);
     if (!varies_by_phase(model, state->var)) {
       emit_rate(copier, body, state, general);
@@ -276,7 +277,8 @@ static void list_events(Lowering *lowering) {
   list_whens(lowering, diagram->rules, diagram->rule_count, PHASE_CURRENT);
   if (lowering->whens.count)
     hybrid->fired = hybrid_add_var(model, "when", "fired", lowering->span, type_basic(model->checker, TYPE_INT));
-  for (IrOutput *output = hybrid->outputs; output < hybrid->outputs + hybrid->output_count; output++) {
+  for (uint32_t i = 0; i < hybrid->output_count; i++) {
+    IrOutput *output = &hybrid->outputs[i];
     if (output->kind != OUTPUT_SENSOR) continue;
     const IrPort *port = output->port;
     output->value = hybrid_add_var(model, port->name, "sent", port->span, port->type);

@@ -23,6 +23,8 @@ typedef enum { METHOD_ADAMS, METHOD_BDF, METHOD_IDA } Method;
 // Errors add up from step to step, so each gets this part of the tolerances.
 static const double margins[] = {[METHOD_ADAMS] = 0.05, [METHOD_BDF] = 0.02, [METHOD_IDA] = 0.02};
 static const double finest_rtol = 1e-14;
+// An unknown can magnify what GMRES leaves of the error in its neighbours.
+static const double ida_krylov_margin = 1e-5;
 
 struct Solver {
   SUNContext context;
@@ -184,7 +186,8 @@ static bool make_cvode(Integrator *integrator) {
     return integrator->iteration && !CVodeSetNonlinearSolver(memory, integrator->iteration);
   }
   return make_linear(integrator) && !CVodeSetLinearSolver(memory, integrator->linear, integrator->matrix) &&
-         (integrator->matrix || !CVodeSetPreconditioner(memory, set_bdf_blocks, apply_bdf_blocks));
+         (integrator->matrix ||
+          (!CVodeSetPreconditioner(memory, set_bdf_blocks, apply_bdf_blocks) && !CVodeSetLSNormFactor(memory, 1)));
 }
 
 static bool make_ida(Integrator *integrator) {
@@ -200,7 +203,8 @@ static bool make_ida(Integrator *integrator) {
   IDASetMaxErrTestFails(memory, MAX_RETRIES);
   IDASetMaxConvFails(memory, MAX_RETRIES);
   return make_linear(integrator) && !IDASetLinearSolver(memory, integrator->linear, integrator->matrix) &&
-         (integrator->matrix || !IDASetPreconditioner(memory, set_ida_blocks, apply_ida_blocks));
+         (integrator->matrix || (!IDASetPreconditioner(memory, set_ida_blocks, apply_ida_blocks) &&
+                                 !IDASetLSNormFactor(memory, 1) && !IDASetEpsLin(memory, ida_krylov_margin)));
 }
 
 static bool prepare(Integrator *integrator) {
@@ -274,7 +278,8 @@ static bool is_held_back(Integrator *integrator) {
   double step = integrator->end - integrator->begin;
   if (step > 0.5 * integrator->problem->max_step) return false;
   double rate = fastest_rate(integrator);
-  return step * rate > 0.3 || (step * rate > 0.01 && relative_size(integrator, NV_DATA_S(integrator->rate)) < 0.01 * rate);
+  return step * rate > 0.3 ||
+         (step * rate > 0.01 && relative_size(integrator, NV_DATA_S(integrator->rate)) < 0.01 * rate);
 }
 
 static bool proves_stiff(Integrator *integrator) {

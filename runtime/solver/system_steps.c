@@ -72,7 +72,8 @@ static void check_rebounds(System *system) {
   Equations *equations = &system->equations;
   const Problem *problem = &equations->problem;
   bool suspect = false;
-  for (uint32_t i = 0; i < equations->surface_count && !suspect; i++) suspect = is_beyond(system, &equations->surfaces[i]);
+  for (uint32_t i = 0; i < equations->surface_count && !suspect; i++)
+    suspect = is_beyond(system, &equations->surfaces[i]);
   if (!suspect) return;
   const double *end = integrator_state(system->integrator);
   for (uint32_t i = 0; i < problem->size; i++)
