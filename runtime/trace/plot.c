@@ -8,14 +8,16 @@
 #include "support/number.h"
 
 enum {
-  ROOMY_PANELS = 8,      // with more columns than this, those of one wildcard share a panel
+  ROOMY_PANELS = 8,      // with more columns than this, the numbers of one wildcard share a panel
   STRETCHES = 2560,      // of a curve's time: two for each pixel, since up to half may go unused
   ALL_STRETCHES = 64000, // shared among the curves where there are many
   MOST_NAMED_LEVELS = 24,
   MOST_LABEL_LETTERS = 24,
   MOST_HEADED_STEMS = 200,
-  MOST_BOLD_POINTS = 1500,
-  MOST_KEYS = 6,
+  MOST_BOLD_TURNS = 400,
+  MOST_KEYS = GNUPLOT_COLOURS,
+  FOOT_LINES = 3, // for the time axis
+  HEAD_LINES = 2, // for each panel's title
 };
 
 typedef struct {
@@ -36,6 +38,7 @@ typedef struct {
   size_t first, count; // of the columns
   size_t number;       // from the top
   double least, most;
+  double lines;             // its height
   VEC(const char *) labels; // of a panel with named levels, by height
   VEC(double) heights;      // of each member of an enum
 } Panel;
@@ -51,7 +54,10 @@ void plot_add_columns(Columns *columns, const Probe *probe) {
 static size_t panel_size(const Columns *columns, size_t first) {
   const Column *lead = &columns->list.items[first];
   size_t count = 1;
-  if (columns->list.count <= ROOMY_PANELS || lead->probe.type->kind == TYPE_STRING) return count;
+  TypeKind kind = lead->probe.type->kind;
+  // Curves with few levels hide one another, so they share a panel only where they must.
+  size_t roomy = kind == TYPE_INT || kind == TYPE_REAL ? ROOMY_PANELS : PLOT_MOST_PANELS;
+  if (columns->list.count <= roomy || kind == TYPE_STRING) return count;
   for (const Column *next = lead + 1; first + count < columns->list.count; next++, count++)
     if (next->probe.item != lead->probe.item || next->probe.type != lead->probe.type || next->event != lead->event)
       break;
@@ -127,7 +133,7 @@ static void name_levels(const Plot *plot, Panel *panel) {
 }
 
 static Panel make_panel(const Plot *plot, size_t first, size_t number) {
-  Panel panel = {first, panel_size(plot->columns, first), number, INFINITY, -INFINITY, {0}, {0}};
+  Panel panel = {first, panel_size(plot->columns, first), number, .least = INFINITY, .most = -INFINITY};
   name_levels(plot, &panel);
   for (size_t i = first; i < first + panel.count; i++) {
     const Series *series = &plot->curves[i].series;
@@ -187,16 +193,16 @@ static Scale make_scale(double least, double most, double most_steps, bool whole
   return (Scale){least, most, step, digits > 7 ? digits : 7};
 }
 
-static Scale value_scale(const Plot *plot, const Panel *panel, double lines) {
+static Scale value_scale(const Plot *plot, const Panel *panel) {
   bool whole = plot->columns->list.items[panel->first].probe.type->kind != TYPE_REAL;
-  return make_scale(panel->least, panel->most, fmax(fmin(lines * 0.9, 8), 4), whole);
+  return make_scale(panel->least, panel->most, fmax(fmin(panel->lines * 0.9, 8), 4), whole);
 }
 
-static size_t widest_label(const Plot *plot, const Panel *panel, double lines) {
+static size_t widest_label(const Plot *plot, const Panel *panel) {
   size_t widest = 0;
   for (size_t i = 0; i < panel->labels.count; i++)
     if (letters_in(panel->labels.items[i]) > widest) widest = letters_in(panel->labels.items[i]);
-  Scale scale = value_scale(plot, panel, lines);
+  Scale scale = value_scale(plot, panel);
   for (int i = 0; !panel->labels.count && (ceil(scale.low / scale.step) + i) * scale.step <= scale.high; i++) {
     size_t length = (size_t)snprintf(NULL, 0, "%.*g", scale.digits, (ceil(scale.low / scale.step) + i) * scale.step);
     if (length > widest) widest = length;
@@ -204,9 +210,9 @@ static size_t widest_label(const Plot *plot, const Panel *panel, double lines) {
   return widest;
 }
 
-static void add_named_axis(Buffer *script, const Panel *panel, bool event, double lines) {
+static void add_named_axis(Buffer *script, const Panel *panel, bool event) {
   size_t count = panel->labels.count;
-  size_t stride = (size_t)ceil((double)count / fmax(lines * 2.2, 2));
+  size_t stride = (size_t)ceil((double)count / fmax(panel->lines * 2.2, 2));
   buffer_printf(script, "set yrange [%g:%g]\nset ytics (", event ? -0.7 : -0.35, (double)count - 0.65);
   for (size_t i = 0; i < count; i += stride) {
     buffer_add_text(script, i ? ", " : "");
@@ -214,17 +220,17 @@ static void add_named_axis(Buffer *script, const Panel *panel, bool event, doubl
     buffer_printf(script, " %zu", i);
   }
   // Names that would overlap are set smaller.
-  buffer_printf(script, ") font ',%d'\n", (double)count > lines * 1.3 ? 9 : 0);
+  buffer_printf(script, ") font ',%d'\n", (double)count > panel->lines * 1.3 ? 9 : 0);
 }
 
-static void add_value_axis(Buffer *script, const Plot *plot, const Panel *panel, double lines) {
+static void add_value_axis(Buffer *script, const Plot *plot, const Panel *panel) {
   const Column *column = &plot->columns->list.items[panel->first];
   if (panel->labels.count) {
-    add_named_axis(script, panel, column->event, lines);
+    add_named_axis(script, panel, column->event);
   } else if (column->probe.type->kind == TYPE_NONE) {
     buffer_add_text(script, "set yrange [0:1.3]\nset ytics ('' 0)\n");
   } else {
-    Scale scale = value_scale(plot, panel, lines);
+    Scale scale = value_scale(plot, panel);
     double margin = (scale.high - scale.low) * 0.08;
     buffer_printf(script, "set yrange [%.17g:%.17g]\nset ytics %.17g font ',0'\nset format y '%%.%dg'\n",
                   column->event && scale.low == 0 ? 0 : scale.low - margin, scale.high + margin, scale.step,
@@ -261,20 +267,75 @@ static void add_data(Buffer *script, const Plot *plot, const Panel *panel, size_
   buffer_add_text(script, "END\n");
 }
 
+// How often the curve changes direction. Bold lines would blur a busy one.
+static size_t turns_of(const Series *series) {
+  size_t turns = 0;
+  bool rising = true;
+  for (size_t i = 1; i < series->points.count; i++) {
+    double change = series->points.items[i].value - series->points.items[i - 1].value;
+    if (rising ? change < 0 : change > 0) {
+      rising = !rising;
+      turns++;
+    }
+  }
+  return turns;
+}
+
+// The start and the end that the names in a panel have in common, up to the marks that part their words.
+typedef struct {
+  size_t start, end;
+} Affixes;
+
+static Affixes affixes_of(const Column *columns, size_t count) {
+  const char *lead = columns[0].probe.name;
+  size_t length = strlen(lead);
+  Affixes shared = {length, length};
+  size_t shortest = length;
+  for (size_t i = 1; i < count; i++) {
+    const char *name = columns[i].probe.name;
+    size_t size = strlen(name);
+    Affixes same = {0};
+    if (size < shortest) shortest = size;
+    while (same.start < shared.start && name[same.start] == lead[same.start]) same.start++;
+    while (same.end < shared.end && same.end < size && name[size - same.end - 1] == lead[length - same.end - 1])
+      same.end++;
+    shared = same;
+  }
+  while (shared.start && !strchr(".[( ", lead[shared.start - 1])) shared.start--;
+  while (shared.end && (shared.start + shared.end > shortest || !strchr(".]) ", lead[length - shared.end])))
+    shared.end--;
+  return shared;
+}
+
+// What tells the curve from the others in its panel.
+static void add_key(Buffer *script, const Column *columns, size_t count, size_t number) {
+  Buffer key = {0};
+  if (count > 1 && count <= MOST_KEYS) {
+    Affixes shared = affixes_of(columns, count);
+    const char *name = columns[number].probe.name;
+    buffer_add(&key, name + shared.start, strlen(name) - shared.start - shared.end);
+  }
+  gnuplot_quote(script, buffer_text(&key));
+  buffer_free(&key);
+}
+
 static void add_curves(Buffer *script, const Plot *plot, const Panel *panel, const Canvas *canvas) {
+  const Column *columns = plot->columns->list.items + panel->first;
   // gnuplot draws no axes without a curve, and a port may never have fired.
   buffer_add_text(script, "plot NaN notitle");
-  for (size_t i = panel->first; i < panel->first + panel->count; i++) {
-    const Column *column = &plot->columns->list.items[i];
-    size_t points = plot->curves[i].series.points.count;
-    size_t colour = canvas->in_characters ? i - panel->first : panel->count > 1 ? i - panel->first : panel->number;
-    colour = colour % (panel->count > 1 ? GNUPLOT_COLOURS : GNUPLOT_COLOURS / 2) + 1;
-    bool bold = points <= (column->event ? MOST_HEADED_STEMS : MOST_BOLD_POINTS) && panel->count <= MOST_KEYS;
-    if (!points) continue;
-    buffer_printf(script, ", $curve%zu with lines linetype %zu linewidth %g title ", i, colour, bold ? 2.5 : 1);
-    gnuplot_quote(script, panel->count > 1 && panel->count <= MOST_KEYS ? column->probe.name : "");
-    if (column->event && bold)
-      buffer_printf(script, ", $curve%zu every ::1 with points linetype %zu pointtype %s notitle", i, colour,
+  for (size_t i = 0; i < panel->count; i++) {
+    size_t curve = panel->first + i;
+    const Series *series = &plot->curves[curve].series;
+    if (!series->points.count) continue;
+    // The first half of the colours are the strong ones.
+    size_t colour =
+        canvas->in_characters || panel->count > 1 ? i % GNUPLOT_COLOURS : panel->number % (GNUPLOT_COLOURS / 2);
+    bool bold = panel->count <= MOST_KEYS &&
+                (columns[i].event ? series->points.count <= MOST_HEADED_STEMS : turns_of(series) <= MOST_BOLD_TURNS);
+    buffer_printf(script, ", $curve%zu with lines linetype %zu linewidth %g title ", curve, colour + 1, bold ? 2.5 : 1);
+    add_key(script, columns, panel->count, i);
+    if (columns[i].event && bold)
+      buffer_printf(script, ", $curve%zu every ::1 with points linetype %zu pointtype %s notitle", curve, colour + 1,
                     canvas->in_characters ? "'o'" : "7 pointsize 0.9");
   }
   buffer_add_char(script, '\n');
@@ -282,13 +343,45 @@ static void add_curves(Buffer *script, const Plot *plot, const Panel *panel, con
 
 static void add_title(Buffer *script, const Plot *plot, const Panel *panel, const Canvas *canvas) {
   const Column *columns = plot->columns->list.items + panel->first;
+  const char *name = columns[0].probe.name;
   Buffer title = {0};
-  buffer_add_text(&title, columns[0].probe.name);
-  if (panel->count > 1) buffer_printf(&title, " to %s", columns[panel->count - 1].probe.name);
+  buffer_add_text(&title, name);
+  if (panel->count > 1) {
+    Affixes shared = affixes_of(columns, panel->count);
+    title.length = shared.start;
+    buffer_printf(&title, "*%s", name + strlen(name) - shared.end);
+  }
   buffer_add_text(script, "set label 1 ");
   gnuplot_quote(script, buffer_text(&title));
   buffer_printf(script, " at graph 0, 1 offset 0, %g left front\n", canvas->in_characters ? 1 : 0.75);
   buffer_free(&title);
+}
+
+// ---- The picture
+
+// The lines that a panel would like.
+static double weight_of(const Plot *plot, const Panel *panel) {
+  if (plot->columns->list.items[panel->first].probe.type->kind == TYPE_NONE) return 2.5;
+  return panel->labels.count ? fmin((double)panel->labels.count + 1, MOST_NAMED_LEVELS / 2.0) : 6;
+}
+
+static void share_height(const Plot *plot, Panel *panels, size_t count, const Canvas *canvas) {
+  double total = 0;
+  for (size_t i = 0; i < count; i++) total += weight_of(plot, &panels[i]);
+  double room = canvas->lines - FOOT_LINES - (double)count * HEAD_LINES;
+  for (size_t i = 0; i < count; i++) {
+    panels[i].lines = room * weight_of(plot, &panels[i]) / total;
+    if (canvas->in_characters) panels[i].lines = floor(panels[i].lines);
+  }
+}
+
+static Scale time_scale(const Plot *plot, Tick end, const Canvas *canvas) {
+  const Clock *clock = &plot->columns->probes->program->clock;
+  double first = clock_units(clock, plot->start < 0 ? end : plot->start);
+  double last = clock_units(clock, end);
+  Scale scale = make_scale(first, last, 10, false);
+  double label = snprintf(NULL, 0, "%.*g", scale.digits + 1, (floor(last / scale.step) - 1) * scale.step);
+  return make_scale(first, last, fmin(canvas->columns * 0.8 / (label + 4), 10), false);
 }
 
 // In characters, it aims inside the line, so that rounding cannot miss it.
@@ -299,38 +392,34 @@ static double screen_height(const Canvas *canvas, double lines) {
 static void write_script(Buffer *script, const Plot *plot, Tick end) {
   size_t count = panel_count(plot->columns);
   Canvas canvas = gnuplot_begin(script, plot->path, count);
-  // In lines: the time axis below all, the title above each panel, and each panel.
-  double foot = 3;
-  double head = canvas.in_characters ? 2 : 1.9;
-  double lines = (canvas.lines - foot) / (double)count - head;
-  if (canvas.in_characters) lines = floor(lines);
   Panel *panels = mem_alloc(count, sizeof(Panel));
-  size_t widest = 0;
-  for (size_t i = 0, first = 0; i < count; first += panels[i++].count) {
-    panels[i] = make_panel(plot, first, i);
-    size_t width = widest_label(plot, &panels[i], lines);
-    if (width > widest) widest = width;
-    for (size_t k = first; k < first + panels[i].count; k++) add_data(script, plot, &panels[i], k, end);
+  for (size_t i = 0, first = 0; i < count; first += panels[i++].count) panels[i] = make_panel(plot, first, i);
+  share_height(plot, panels, count, &canvas);
+  double widest = 0;
+  double top = FOOT_LINES;
+  for (const Panel *panel = panels; panel < panels + count; panel++) {
+    widest = fmax(widest, (double)widest_label(plot, panel));
+    top += panel->lines + HEAD_LINES;
+    for (size_t i = 0; i < panel->count; i++) add_data(script, plot, panel, panel->first + i, end);
   }
-  const Clock *clock = &plot->columns->probes->program->clock;
-  Scale time = make_scale(clock_units(clock, plot->start < 0 ? end : plot->start), clock_units(clock, end),
-                          canvas.in_characters ? 6 : 10, false);
+  Scale time = time_scale(plot, end, &canvas);
   buffer_printf(script,
                 "set xrange [%.17g:%.17g]\nset xtics %.17g\nset format x ''\n"
-                "set key at graph 1, 1 right bottom horizontal maxrows 1 samplen 1.5 font ',11'\n"
+                "set key at graph 1, 1 right bottom horizontal maxrows 1 reverse Left samplen 1.5\n"
                 "set lmargin at screen %g\nset rmargin at screen %g\nset multiplot\n",
-                time.low, time.high, time.step, ((double)widest + 4) / canvas.columns, 1 - 5 / canvas.columns);
-  for (size_t i = 0; i < count; i++) {
-    double bottom = foot + (double)(count - 1 - i) * (lines + head);
-    buffer_printf(script, "set bmargin at screen %g\nset tmargin at screen %g\n", screen_height(&canvas, bottom),
-                  screen_height(&canvas, bottom + lines));
-    if (i + 1 == count)
+                time.low, time.high, time.step, (widest + 4) / canvas.columns, 1 - 5 / canvas.columns);
+  for (Panel *panel = panels; panel < panels + count; panel++) {
+    top -= HEAD_LINES;
+    buffer_printf(script, "set tmargin at screen %g\n", screen_height(&canvas, top));
+    top -= panel->lines;
+    buffer_printf(script, "set bmargin at screen %g\n", screen_height(&canvas, top));
+    if (panel->number + 1 == count)
       buffer_printf(script, "set format x '%%.%dg'\nset xlabel 'time' offset 0, 0.3\n", time.digits + 1);
-    add_title(script, plot, &panels[i], &canvas);
-    add_value_axis(script, plot, &panels[i], lines);
-    add_curves(script, plot, &panels[i], &canvas);
-    vec_free(&panels[i].labels);
-    vec_free(&panels[i].heights);
+    add_title(script, plot, panel, &canvas);
+    add_value_axis(script, plot, panel);
+    add_curves(script, plot, panel, &canvas);
+    vec_free(&panel->labels);
+    vec_free(&panel->heights);
   }
   buffer_add_text(script, "unset multiplot\n");
   free(panels);

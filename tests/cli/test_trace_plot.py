@@ -82,7 +82,7 @@ def test_thinning_keeps_the_peaks():
 def test_a_wildcard_with_many_matches_shares_a_panel():
     model = "atomic A { state n: int; } coupled C(n: int = 20) { component a[k in 0..n] = A(); }"
     simulate(model, "--until", 1, "--watch", "a[*].n", "--plot", "a.svg")
-    assert "a[0].n to a[19].n" in words_in("a.svg")
+    assert "a[*].n" in words_in("a.svg")
     assert "at most" in simulate(model, "--set", "n=1001", "--watch", "a[*].n", "--plot", "a.svg", code=2).err
 
 
