@@ -56,7 +56,6 @@ def test_intervals_cover_the_mean_queue_length_of_mm1():
     rows = [run("experiment", "plan.yaml", "--seed", seed).rows[0] for seed in range(1, 201)]
     assert {row["statistic"] for row in rows} == {"mean"}
     covered = sum(float(row["ci_low"]) <= 0.5 <= float(row["ci_high"]) for row in rows)
-    print(covered)
     assert 181 <= covered <= 198
 
 

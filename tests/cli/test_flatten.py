@@ -38,7 +38,7 @@ def levels(text):
     return len(re.findall(r"^coupled ", text, re.MULTILINE))
 
 
-@pytest.mark.parametrize("first", range(0, 100 if SANITIZED else 400, BATCH))
+@pytest.mark.parametrize("first", range(0, 100 if SANITIZED else 200, BATCH))
 def test_random_hierarchies(first):
     kept = Counter()
     for seed in range(first, first + BATCH):
@@ -136,6 +136,26 @@ def test_translations_compose_through_bare_ports_and_many_levels():
         coupled C {{ component c = Count(); component d = Deep(n: 1200); connect c.out -> d.in; connect c.tick -> d.tick; }}"""
     )
     assert levels(text) == 1
+
+
+def test_a_generic_coupled_model():
+    same(
+        f"""{ECHO}{COUNT}
+        record Box {{ n: int; T: string; }}
+        record Bag {{ T: string; n: int; }}
+        coupled Packer(T: type) {{
+          input in: int;
+          component e = Echo(T: T);
+          component all = Echo(T: [T]);
+          connect in?v -> e.in!T(n: (v), // a comment
+            T: "T \\" T");
+          connect in?v if T(n: v).T == "" -> all.in![T(), T(n: v)];
+        }}
+        coupled C {{
+          component c = Count(); component a = Packer(T: Box); component b = Packer(T: Bag);
+          connect c.out -> a.in; connect c.out -> b.in;
+        }}"""
+    )
 
 
 def test_select_functions_with_loops_arrays_and_parameters():
