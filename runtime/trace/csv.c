@@ -203,7 +203,14 @@ static bool begin_row(CsvReader *reader, size_t *end) {
   return found;
 }
 
-static bool is_comment(const CsvReader *reader) { return row_text(reader)[0] == '#'; }
+// A spreadsheet's `#N/A`, `#REF!` or `####` in place of a time is no comment.
+static bool is_comment(const CsvReader *reader) {
+  const char *row = row_text(reader);
+  if (row[0] != '#') return false;
+  size_t length = 1;
+  while (row[length] != '\n' && strchr("#ABCDEFGHIJKLMNOPQRSTUVWXYZ/0!?", row[length])) length++;
+  return length < 3 || row[1] == '0' || row[length] != reader->separator;
+}
 
 static bool is_blank(const CsvReader *reader) { return reader->contents.length == reader->cells.count; }
 
@@ -266,7 +273,7 @@ static bool find_header(CsvReader *reader) {
   bool empty = true;
   for (size_t end = 0; reader->next_line <= MOST_TITLE_LINES && begin_row(reader, &end);) {
     empty &= end == 0;
-    for (const char *separator = separators; *separator && !is_comment(reader); separator++) {
+    for (const char *separator = separators; *separator && *row_text(reader) != '#'; separator++) {
       reader->separator = *separator;
       if (take_header(reader, end)) return true;
     }

@@ -41,7 +41,7 @@ static Canvas begin_picture(Buffer *script, const char *path, size_t panels) {
   else if (format_has_extension(path, ".svg"))
     buffer_printf(script, "set terminal svg size %d,%zu font 'sans,18'", WIDTH, height);
   else
-    buffer_printf(script, "set terminal pdfcairo size %d/128.0,%zu/128.0 font 'sans,15' linewidth 1.1", WIDTH, height);
+    buffer_printf(script, "set terminal pdfcairo size %d/128.0,%zu/128.0 font 'sans,15' linewidth 1.3", WIDTH, height);
   buffer_add_text(script, " noenhanced background 'white'\n"
                           "set border 3 linecolor rgb '#606060'\n"
                           "set tics out scale 0.6 textcolor rgb '#303030'\n"

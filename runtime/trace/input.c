@@ -2,7 +2,7 @@
 
 #include <strings.h>
 
-#include "runtime/trace/format.h"
+#include "runtime/trace/log.h"
 #include "support/near.h"
 
 enum { MOST_ERRORS = 10 };
@@ -194,9 +194,14 @@ static bool send_wide_row(Input *input) {
 
 static bool send_row(Input *input) {
   if (input->shape == SHAPE_WIDE) return send_wide_row(input);
-  if (input->shape == SHAPE_LOG && (strcmp(csv_cell(input->csv, input->model_column)->text, ".") != 0 ||
-                                    strcasecmp(csv_cell(input->csv, input->event_column)->text, "input") != 0))
-    return true;
+  if (input->shape == SHAPE_LOG) {
+    const char *event = csv_cell(input->csv, input->event_column)->text;
+    const char *model = csv_cell(input->csv, input->model_column)->text;
+    if (!log_is_event(event))
+      return csv_error(input->csv, input->event_column, "`%.60s` is no kind of row in an event log", event);
+    if (!*model) return csv_error(input->csv, input->model_column, "this row names no model; the root is `.`");
+    if (strcmp(model, ".") != 0 || strcasecmp(event, "input") != 0) return true;
+  }
   PortRef port = {0};
   return read_port(input, input->port_column, csv_cell(input->csv, input->port_column)->text, &port) &&
          send_value(input, input->value_column, port);

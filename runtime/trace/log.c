@@ -2,6 +2,7 @@
 #include "runtime/trace/log.h"
 
 #include <math.h>
+#include <strings.h>
 
 #include "parser/ir_hybrid.h"
 #include "support/number.h"
@@ -82,6 +83,12 @@ struct Log {
   size_t *snapshot_starts; // by rank; NULL in any other network
   VEC(Segment) segments;
 };
+
+bool log_is_event(const char *word) {
+  for (int i = 0; i < EVENT_KINDS; i++)
+    if (strcasecmp(word, event_names[i]) == 0) return true;
+  return false;
+}
 
 // ---- Pieces
 

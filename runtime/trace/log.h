@@ -8,6 +8,9 @@
 
 typedef struct Log Log;
 
+// Whether the `event` column can hold this word, in any letter case.
+bool log_is_event(const char *word);
+
 // It adds itself to the observers. Rows start at the grid's start, and continuous states are sampled on it.
 Log *log_new(Sheet *sheet, const Grid *grid, Simulation *sim);
 // False within a step whose rows are not yet in order. The Sheet may then not be flushed.

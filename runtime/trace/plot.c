@@ -220,7 +220,7 @@ static void add_named_axis(Buffer *script, const Panel *panel, bool event) {
     buffer_printf(script, " %zu", i);
   }
   // Names that would overlap are set smaller.
-  buffer_printf(script, ") font ',%d'\n", (double)count > panel->lines * 1.3 ? 9 : 0);
+  buffer_printf(script, ") font '%s'\n", (double)count > panel->lines * 1.3 ? "sans,10" : "");
 }
 
 static void add_value_axis(Buffer *script, const Plot *plot, const Panel *panel) {
@@ -232,7 +232,7 @@ static void add_value_axis(Buffer *script, const Plot *plot, const Panel *panel)
   } else {
     Scale scale = value_scale(plot, panel);
     double margin = (scale.high - scale.low) * 0.08;
-    buffer_printf(script, "set yrange [%.17g:%.17g]\nset ytics %.17g font ',0'\nset format y '%%.%dg'\n",
+    buffer_printf(script, "set yrange [%.17g:%.17g]\nset ytics %.17g font ''\nset format y '%%.%dg'\n",
                   column->event && scale.low == 0 ? 0 : scale.low - margin, scale.high + margin, scale.step,
                   scale.digits);
   }

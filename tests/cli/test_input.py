@@ -103,6 +103,8 @@ def test_a_later_number_settles_the_decimal_mark():
         ("time,x\n2,1\n\n1,1\n", 4, "may not decrease"),
         ('time,word\n1,"a\nb"\nsoon,c\n', 4, "`soon` is not a time"),
         ("time,x\n-1,1\n", 2, "negative"),
+        ("time,x\n#1,1\n#N/A,1\n", 3, "not a time"),
+        ("time,model,event,name,value\n1,.,inptu,x,1\n", 2, "no kind of row"),
         ("time,x\n,1\n", 2, "no time"),
         ("time,x\n1e30,1\n", 2, "range"),
         ("time,x\n10:30,1\n", 2, "not a time"),

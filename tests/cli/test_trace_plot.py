@@ -13,7 +13,9 @@ SHOP = (MODELS / "shop.devs", "--until", 20)
 
 
 def words_in(path):
-    return {"".join(node.itertext()).strip() for node in ElementTree.parse(path).iterfind(".//{*}text")}
+    tree = ElementTree.parse(path)
+    assert all(float(node.get("font-size", 9)) >= 9 for node in tree.iter())
+    return {"".join(node.itertext()).strip() for node in tree.iterfind(".//{*}text")}
 
 
 def script_of(model, *args):
