@@ -8,8 +8,19 @@
 #include "support/near.h"
 
 static const Command *const commands[] = {
-    &command_simulate, &command_check,   &command_graph,    &command_flatten, &command_dump, &command_experiment,
-    &command_merge,    &command_explore, &command_minimize, &command_equiv,   NULL,
+    &command_simulate,
+    &command_check,
+    &command_graph,
+    &command_flatten,
+    &command_dump,
+    &command_experiment,
+    &command_merge,
+    &command_explore,
+    &command_minimize,
+    &command_equiv,
+    &command_realize,
+    &command_control,
+    NULL,
 };
 
 static const Option option_help = {"--help", NULL, NULL, 'h'};
