@@ -4,6 +4,7 @@
 #include "parser/ir_walk.h"
 
 enum { CLOCK_EFFECTS = EFFECT_DWELL | EFFECT_REMAINING | EFFECT_ELAPSED };
+enum { SMALL_COUNT = 8 };
 
 // A walk over procs and all that they call.
 typedef struct {
@@ -18,7 +19,8 @@ typedef struct {
   VEC(const IrProc *) work;
   Interner aliases; // locals that are another name for a clock
   VEC(ExprKind) alias_clocks;
-  bool spoiled; // the timer has another use
+  Interner counters; // variables that may count the values of a bag
+  bool spoiled;      // the timer has another use
 } Walk;
 
 static void follow(Walk *walk, const IrProc *proc) {
@@ -247,13 +249,61 @@ static bool collect_clocks(IrVisitor *visitor, const IrExpr *expr) {
   return false;
 }
 
+typedef struct {
+  IrVisitor visitor;
+  const Walk *walk;
+  bool local, state;
+} CounterSearch;
+
+static bool find_counter(IrVisitor *visitor, const IrExpr *expr) {
+  CounterSearch *search = (CounterSearch *)visitor;
+  if (expr->kind == EXPR_VAR && intern_find(&search->walk->counters, &expr->var, sizeof(IrVar *)) != INTERN_NONE)
+    *(expr->var->kind == VAR_LOCAL ? &search->local : &search->state) = true;
+  return true;
+}
+
+static CounterSearch counters_in(const Walk *walk, const IrExpr *expr) {
+  CounterSearch search = {{find_counter, NULL}, walk, .local = expr->effects & EFFECT_READS_BAG};
+  ir_walk_expr(&search.visitor, expr);
+  return search;
+}
+
+static void add_counter(Walk *walk, const IrVar *var) { intern(&walk->counters, &var, sizeof(IrVar *)); }
+
+static bool mark_counter_stmt(IrVisitor *visitor, const IrStmt *stmt) {
+  Walk *walk = (Walk *)visitor;
+  if (stmt->kind == STMT_FOR_RANGE || (stmt->kind == STMT_LET && counters_in(walk, stmt->args[0]).local))
+    add_counter(walk, stmt->var);
+  if ((stmt->kind != STMT_UPDATE && stmt->kind != STMT_ASSIGN) || stmt->args[0]->kind != EXPR_VAR) return true;
+  if (stmt->kind == STMT_UPDATE || !is_constant(stmt->args[1])) add_counter(walk, stmt->args[0]->var);
+  return true;
+}
+
+static bool mark_counter_expr(IrVisitor *visitor, const IrExpr *expr) {
+  Walk *walk = (Walk *)visitor;
+  if (expr->kind != EXPR_CALL) return true;
+  follow(walk, expr->proc);
+  for (uint32_t i = 0; i < expr->count; i++)
+    if (counters_in(walk, expr->args[i]).local) add_counter(walk, expr->proc->locals[i]);
+  return true;
+}
+
+static void walk_receiving(Walk *walk, IrVisitor visitor) {
+  walk->visitor = visitor;
+  follow(walk, walk->model->external);
+  follow(walk, walk->model->own_confluent ? walk->model->confluent : NULL);
+  finish(walk);
+}
+
+// A state variable mostly counts across bags, where the search sees each value, so only small constants are kept.
 static bool collect_counts(IrVisitor *visitor, const IrExpr *expr) {
   Walk *walk = (Walk *)visitor;
   if (expr->kind == EXPR_CALL) follow(walk, expr->proc);
   for (int side = 0; side < 2 && (is_comparison(expr) || expr->kind == EXPR_MODULO); side++) {
     const IrExpr *count = expr->args[side], *constant = expr->args[1 - side];
-    if (count->type->kind == TYPE_INT && (count->effects & EFFECT_READS_BAG || has_local(count)) &&
-        is_constant(constant))
+    if (count->type->kind != TYPE_INT || !is_constant(constant)) continue;
+    CounterSearch counters = counters_in(walk, count);
+    if (counters.local || (counters.state && constant->kind == EXPR_INT && constant->integer <= SMALL_COUNT))
       add_comparison(walk, (Comparison){.subject = EXPR_BAG}, constant);
   }
   return true;
@@ -293,10 +343,8 @@ static void collect(Walk *walk) {
     walk_behaviour(walk, (IrVisitor){collect_clocks, NULL});
   walk->wanted = 0;
   if (walk->usage->folds && !model->own_confluent) return;
-  walk->visitor = (IrVisitor){collect_counts, NULL};
-  follow(walk, model->external);
-  follow(walk, model->own_confluent ? model->confluent : NULL);
-  finish(walk);
+  walk_receiving(walk, (IrVisitor){mark_counter_expr, mark_counter_stmt});
+  walk_receiving(walk, (IrVisitor){collect_counts, NULL});
 }
 
 bool finite_check(Program *program, const IrModel *model, Usage *usage, Diag *diag) {
@@ -314,6 +362,7 @@ bool finite_check(Program *program, const IrModel *model, Usage *usage, Diag *di
   vec_free(&walk.work);
   vec_free(&walk.alias_clocks);
   intern_free(&walk.aliases);
+  intern_free(&walk.counters);
   return diag->errors == errors;
 }
 

@@ -28,6 +28,7 @@ typedef struct {
   Meeting meeting;
   const uint32_t *bag;
   uint32_t size;
+  bool partial, by_elapsed;
 } Origin;
 
 typedef struct {
@@ -52,6 +53,10 @@ static const Outcome unknown = {NO_LOCATION, false, false};
 static Tick duration_of(const Extraction *e, uint32_t location) {
   uint32_t clock = automaton_part_clock(e->system, location, 0, EXPR_DWELL);
   return automaton_clocks(e->system, location).limit[clock];
+}
+
+static Tick next_elapsed(const Extraction *e, uint32_t location, Tick after) {
+  return automaton_next_cut(e->system, location, 0, EXPR_ELAPSED, after);
 }
 
 static bool *admission(Extraction *e, uint32_t location) {
@@ -169,7 +174,8 @@ static MachineMove follow_bag(Extraction *e, Meeting at, Outcome outcome) {
   uint32_t state = intern(&e->keys, e->signature.items, e->signature.count * sizeof(Outcome));
   if (state == e->origins.count) {
     machine_state(e->machine, NULL);
-    vec_push(&e->origins, (Origin){outcome, at, arena_copy(&e->arena, e->bag.items, c.size, sizeof(uint32_t)), c.size});
+    const uint32_t *bag = arena_copy(&e->arena, e->bag.items, c.size, sizeof(uint32_t));
+    vec_push(&e->origins, (Origin){outcome, at, bag, c.size, .partial = true});
   }
   return (MachineMove){.target = state, .keeps = true};
 }
@@ -190,13 +196,12 @@ static void add_move(Extraction *e, uint32_t state, Meeting at, Tick dwell, Tick
 }
 
 static void add_moves(Extraction *e, uint32_t state, uint32_t location) {
-  Tick end = duration_of(e, location);
-  if (!end) end = 1;
-  for (Tick elapsed = 0; elapsed < end; elapsed = automaton_next_cut(e->system, location, 0, EXPR_ELAPSED, elapsed)) {
+  Tick duration = duration_of(e, location), end = duration ? duration : 1;
+  for (Tick elapsed = 0; elapsed < end; elapsed = next_elapsed(e, location, elapsed)) {
     for (Tick dwell = 0, below = 0; below < end; dwell = below) {
       below = automaton_next_cut(e->system, location, 0, EXPR_DWELL, dwell);
       // Past 0, keeping the deadline shows as such.
-      Meeting at = {location, ACTION_DELIVER, dwell ? dwell : below > 1 && end > 1, elapsed};
+      Meeting at = {location, ACTION_DELIVER, dwell ? dwell : below > 1 && duration > 0, elapsed};
       for (uint32_t symbol = 0; symbol < e->alphabet->symbols.count; symbol++) {
         e->bag.count = 0;
         vec_push(&e->bag, symbol);
@@ -204,6 +209,22 @@ static void add_moves(Extraction *e, uint32_t state, uint32_t location) {
       }
     }
   }
+}
+
+// The state that input meets at a deadline, under the model's own `confluent`. That can depend on how long ago the last
+// input came, and the first value of the bag then has moves for each stretch of `elapsed`.
+static uint32_t follow_collision(Extraction *e, Meeting at, Outcome outcome) {
+  e->bag.count = 0;
+  uint32_t usual = follow_bag(e, at, outcome).target;
+  bool varies = false, stands = e->model->diagram != NULL;
+  for (uint32_t i = 0; i < e->model->var_count; i++) stands |= automaton_is_timer(e->system, 0, e->model->vars[i]);
+  for (at.elapsed = 0; stands && at.elapsed < at.dwell; at.elapsed = next_elapsed(e, at.location, at.elapsed))
+    varies |= follow_bag(e, at, outcome).target != usual;
+  if (!varies) return usual;
+  uint32_t state = intern(&e->keys, &at.location, sizeof at.location);
+  machine_state(e->machine, NULL);
+  vec_push(&e->origins, (Origin){outcome, at, .partial = true, .by_elapsed = true});
+  return state;
 }
 
 static void add_deadline(Extraction *e, uint32_t index, Outcome origin) {
@@ -219,9 +240,8 @@ static void add_deadline(Extraction *e, uint32_t index, Outcome origin) {
     uint32_t event = machine_event(e->machine, output.port->index, output.index, output.value);
     vec_push(&e->machine->states.items[index].outputs, event);
   }
-  e->bag.count = 0;
   bool collides = e->model->own_confluent && e->alphabet->symbols.count && !origin.spent;
-  uint32_t next = collides ? follow_bag(e, at, outcome).target : state_of(e, outcome);
+  uint32_t next = collides ? follow_collision(e, at, outcome) : state_of(e, outcome);
   e->machine->states.items[index].next = next;
   e->machine->states.items[index].duration = origin.spent ? 0 : duration;
 }
@@ -238,13 +258,17 @@ static void fill_partial(Extraction *e, uint32_t index, Origin origin) {
     e->bag.count = 0;
     for (uint32_t i = 0; i < origin.size; i++) vec_push(&e->bag, origin.bag[i]);
     vec_push(&e->bag, symbol);
-    add_move(e, index, origin.meeting, 0, 0);
+    Meeting at = origin.meeting;
+    if (!origin.by_elapsed) add_move(e, index, at, 0, 0);
+    for (at.elapsed = 0; origin.by_elapsed && at.elapsed <= at.dwell;
+         at.elapsed = next_elapsed(e, at.location, at.elapsed))
+      add_move(e, index, at, 0, at.elapsed);
   }
 }
 
 static void fill(Extraction *e, uint32_t index) {
   Origin origin = e->origins.items[index];
-  if (origin.bag) {
+  if (origin.partial) {
     fill_partial(e, index, origin);
     return;
   }

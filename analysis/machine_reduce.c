@@ -87,7 +87,8 @@ static Reducer start_round(Machine *machine) {
   return r;
 }
 
-static void enter_stand_ins(Reducer *r) {
+static bool fuse(Reducer *r) {
+  if (!reducer_fuse(r)) return false;
   r->machine->initial = reducer_enter(r, r->machine->initial);
   for (uint32_t i = 0; i < r->machine->states.count; i++) {
     MachineState *state = reducer_state(r, i);
@@ -95,6 +96,29 @@ static void enter_stand_ins(Reducer *r) {
     for (MachineMove *move = state->moves.items; move < state->moves.items + state->moves.count; move++)
       if (!move->keeps) move->target = reducer_enter(r, move->target);
   }
+  return true;
+}
+
+// At a `dwell` of 0, keeping the deadline is the same as setting an equal one. True if that is all that sets the move
+// apart from the one before it.
+static bool could_start_at_once(const Reducer *r, uint32_t state, MachineMove move) {
+  if (move.dwell != 1 || reducer_state(r, move.target)->duration != reducer_state(r, state)->duration) return false;
+  return machine_move(r->machine, state, move.input, 0, move.elapsed).target == move.target;
+}
+
+static bool drop_first_ticks(Reducer *r, uint32_t index) {
+  MachineState *state = reducer_state(r, index);
+  bool changed = false;
+  for (MachineMove *move = state->moves.items; move < state->moves.items + state->moves.count; move++) {
+    if (!could_start_at_once(r, index, *move)) continue;
+    bool follows = move > state->moves.items && move[-1].input == move->input && move[-1].elapsed == move->elapsed;
+    if (follows)
+      move[-1].keeps = move->keeps;
+    else
+      move->dwell = 0;
+    changed = true;
+  }
+  return changed;
 }
 
 // The first move that a run can make for an input takes over the time before it. True if anything has changed.
@@ -115,14 +139,16 @@ static bool drop_dead_moves(Reducer *r, uint32_t index) {
   return changed;
 }
 
+static bool change_each(Reducer *r, bool (*change)(Reducer *r, uint32_t state)) {
+  bool changed = false;
+  for (uint32_t i = 0; i < r->machine->states.count; i++) changed |= change(r, i);
+  return changed;
+}
+
 static bool reduce_once(Machine *machine) {
   machine_merge_alike(machine);
   Reducer r = start_round(machine);
-  bool changed = reducer_fuse(&r);
-  if (changed)
-    enter_stand_ins(&r);
-  else
-    for (uint32_t i = 0; i < machine->states.count; i++) changed |= drop_dead_moves(&r, i);
+  bool changed = change_each(&r, drop_first_ticks) || fuse(&r) || change_each(&r, drop_dead_moves);
   vec_free(&r.exposures);
   vec_free(&r.inputs);
   return changed;

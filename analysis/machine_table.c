@@ -25,23 +25,30 @@ static void write_elapsed(const Writer *writer, const TableNames *names, Stretch
   buffer_add_char(writer->out, ')');
 }
 
+static bool tests_elapsed(const MachineState *state, const TableNames *names) {
+  for (size_t i = 0; i < state->moves.count && state->partial == names->at_deadline; i++)
+    if (state->moves.items[i].elapsed) return true;
+  return false;
+}
+
 static void take_value(const Writer *writer, const TableNames *names, uint32_t index, uint32_t input) {
   const MachineState *state = &writer->machine->states.items[index];
   const char *value = writer->machine->events.items[input].value;
+  bool timed = tests_elapsed(state, names);
   for (size_t i = 0; i < state->moves.count; i++) {
     const MachineMove *move = &state->moves.items[i];
-    if (move->input != input || move->dwell || (names->fresh && move->elapsed)) continue;
+    if (move->input != input || move->dwell || (!timed && move->elapsed)) continue;
     if (move->keeps && move->target == index) continue;
     Stretch dwell, elapsed;
     writer_stretches(state->moves.items, state->moves.count, i, &dwell, &elapsed);
     buffer_printf(writer->out, "      if %s == %u", names->was, index);
     if (value) buffer_printf(writer->out, " and %s == %s", writer->value, value);
-    if (!names->fresh) write_elapsed(writer, names, elapsed);
+    if (timed) write_elapsed(writer, names, elapsed);
     enter(writer, names, move->target, move->keeps);
   }
 }
 
-static void take_bag(const Writer *writer, const TableNames *names, MachineEvent pin) {
+static void take_bag(const Writer *writer, const TableNames *names, MachineEvent pin, bool timed) {
   const Machine *machine = writer->machine;
   bool bare = !machine->ports.items[pin.port].type;
   buffer_printf(writer->out, "    for %s in %s", writer->value, bare ? "0..len(" : "");
@@ -51,17 +58,19 @@ static void take_bag(const Writer *writer, const TableNames *names, MachineEvent
     for (uint32_t input = 0; input < machine->events.count; input++)
       if (machine->events.items[input].port == pin.port && machine->events.items[input].index == pin.index)
         take_value(writer, names, state, input);
-  if (!names->fresh) buffer_printf(writer->out, "      %s = false;\n", names->first);
+  if (timed) buffer_printf(writer->out, "      %s = false;\n", names->first);
   buffer_add_text(writer->out, "    }\n");
 }
 
 void table_take_bags(const Writer *writer, const TableNames *names) {
   const Machine *machine = writer->machine;
-  if (!names->fresh) buffer_printf(writer->out, "    let %s = true;\n", names->first);
+  bool timed = false;
+  for (size_t i = 0; i < machine->states.count; i++) timed |= tests_elapsed(&machine->states.items[i], names);
+  if (timed) buffer_printf(writer->out, "    let %s = true;\n", names->first);
   for (uint32_t i = 0; i < machine->ports.count; i++) {
     const MachinePort *port = &machine->ports.items[i];
     for (uint32_t k = 0; port->is_input && k < (port->is_array ? port->size : 1); k++)
-      take_bag(writer, names, (MachineEvent){.port = i, .index = k});
+      take_bag(writer, names, (MachineEvent){.port = i, .index = k}, timed);
   }
   buffer_add_text(writer->out, "    // These numbers stand for a point within a bag. Here the bag has ended.\n");
   for (uint32_t i = 0; i < machine->states.count; i++) {
@@ -102,25 +111,33 @@ static bool write_internal(const Writer *writer, const TableNames *names) {
   return collides;
 }
 
-static void write_confluent(const Writer *writer, const TableNames *names) {
+static void write_confluent(Writer *writer, TableNames names) {
   const MachineState *states = writer->machine->states.items;
-  buffer_printf(writer->out, "  confluent {\n    let %s = %s;\n    internal();\n", names->was, names->at);
+  const char *due = writer_name(writer, "due");
+  names.at_deadline = true;
+  buffer_printf(writer->out, "  confluent {\n    let %s = %s;\n", due, names.at);
   for (uint32_t i = 0; i < writer->machine->states.count; i++) {
-    if (!is_timed(&states[i]) || !states[states[i].next].partial) continue;
-    buffer_printf(writer->out, "    if %s == %u", names->was, i);
-    enter(writer, names, states[i].next, true);
+    if (!is_timed(&states[i])) continue;
+    buffer_printf(writer->out, "    if %s == %u", due, i);
+    enter(writer, &names, states[i].next, false);
   }
-  buffer_add_text(writer->out, "    external();\n  }\n");
+  table_take_bags(writer, &names);
+  buffer_add_text(writer->out, "  }\n");
+}
+
+TableNames table_names(Writer *writer) {
+  TableNames names = {.at = writer_name(writer, "at")};
+  names.was = writer_name(writer, "was");
+  names.first = writer_name(writer, "first");
+  return names;
 }
 
 void table_write(Writer *writer) {
   const Machine *machine = writer->machine;
-  TableNames names = {.at = writer_name(writer, "at"), .was = writer_name(writer, "was"), .fresh = true};
-  names.first = writer_name(writer, "first");
+  TableNames names = table_names(writer);
   for (uint32_t i = 0; i < machine->states.count; i++) {
     const MachineState *state = &machine->states.items[i];
     if (is_timed(state) && !names.sigma) names.sigma = writer_name(writer, "sigma");
-    for (size_t k = 0; k < state->moves.count; k++) names.fresh &= !state->moves.items[k].elapsed;
     if (!state->partial && state->comment) buffer_printf(writer->out, "  // %u: %s\n", i, state->comment);
   }
   buffer_printf(writer->out, "  state %s: int = %u;\n", names.at, machine->initial);
@@ -136,5 +153,5 @@ void table_write(Writer *writer) {
   if (names.sigma) buffer_printf(writer->out, "    %s -= elapsed;\n", names.sigma);
   table_take_bags(writer, &names);
   buffer_add_text(writer->out, "  }\n");
-  if (collides) write_confluent(writer, &names);
+  if (collides) write_confluent(writer, names);
 }

@@ -33,9 +33,10 @@ void writer_stretches(const MachineMove *moves, size_t count, size_t index, Stre
 // The names in statements that take a whole bag. `sigma` is NULL where no deadline is kept in a variable.
 typedef struct {
   const char *at, *was, *first, *sigma;
-  bool fresh; // no time has passed in any state that the bag meets
+  bool at_deadline; // `elapsed` then counts for partial states only, and otherwise for the others only
 } TableNames;
 
+TableNames table_names(Writer *writer);
 // Statements that move `at`, the number of a state, through the bags of all ports to the state where they end.
 void table_take_bags(const Writer *writer, const TableNames *names);
 // The members of a model in the tuple form, but for its ports.

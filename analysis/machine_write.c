@@ -224,7 +224,8 @@ static void write_phase(const Phases *p, uint32_t phase) {
 static void write_confluent(Phases *p) {
   Buffer *out = p->writer.out;
   uint32_t count = (uint32_t)p->writer.machine->states.count;
-  TableNames names = {.at = writer_name(&p->writer, "at"), .was = writer_name(&p->writer, "was"), .fresh = true};
+  TableNames names = table_names(&p->writer);
+  names.at_deadline = true;
   buffer_printf(out, "  confluent {\n    let %s = 0;\n", names.at);
   for (uint32_t i = 0; i < count; i++) {
     if (!p->timed[i]) continue;
