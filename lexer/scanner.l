@@ -181,6 +181,7 @@ COMMENT   "/*"([^*]|\*+[^*/])*
 "∞"            return lookalike(yyextra, "sign", TOKEN_INF);
 "…"            return lookalike(yyextra, "ellipsis", TOKEN_RANGE);
 \xcd\xbe|"；"   return lookalike(yyextra, "sign", TOKEN_SEMICOLON);
+\x1b\[[0-9;]*[mK] mend(yyextra, TOKEN_END, "this is a terminal's colour code", "save the text without colours");
 {CHARACTER}    refuse_character(yyextra);
 
 %%

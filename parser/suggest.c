@@ -35,22 +35,27 @@ static bool declares(const AstDecl *decl, const char *name) {
   return false;
 }
 
+// A library is parsed for this at most once, and only if the name is in its text.
+static bool library_declares(Checker *checker, const LibraryFile *library, const char *name) {
+  if (!strstr(library->source.text, name)) return false;
+  AstDecl *decls = checker_get(checker, library, NULL, SPACE_OTHER);
+  if (!decls) {
+    parse_file(&library->source, &checker->arena, &checker->names, checker->diag, &decls);
+    checker_put(checker, library, NULL, SPACE_OTHER, decls);
+  }
+  return declares(decls, name);
+}
+
 bool suggest_import(Checker *checker, const char *name) {
   if (checker->diag->muted) return true;
-  Arena arena = {0};
   Buffer imports = {0};
   const LibraryFile *library = NULL;
-  for (size_t i = 0; (library = library_file(i)); i++) {
-    AstDecl *decls = NULL;
-    Diag ignored = {0};
-    parse_file(&library->source, &arena, &checker->names, &ignored, &decls);
-    diag_free(&ignored);
-    if (declares(decls, name)) buffer_printf(&imports, "%s`import %s;`", imports.length ? " or " : "", library->name);
-  }
+  for (size_t i = 0; (library = library_file(i)); i++)
+    if (library_declares(checker, library, name))
+      buffer_printf(&imports, "%s`import %s;`", imports.length ? " or " : "", library->name);
   bool found = imports.length;
   if (found) diag_hint(checker->diag, "the library has it: add %s at the top of the file", buffer_text(&imports));
   buffer_free(&imports);
-  arena_free(&arena);
   return found;
 }
 

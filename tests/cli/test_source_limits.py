@@ -124,6 +124,7 @@ def test_what_is_no_model_file():
     assert "it is a directory" in run("folder.devs", code=1).err
     assert "no model in this file" in run(write("empty.devs", ""), code=1).err
     assert "not a text file" in run(write("zip.devs", b"PK\3\4\x14\0\6\0\x08\0"), code=1).err
+    assert "colour code" in simulate("\x1b[1;32matomic\x1b[0m A { }", code=1).err
     os.mkfifo("pipe.devs")
     assert "not a regular file" in simulate('import "pipe.devs"; atomic A { }', code=1).err
 

@@ -1,10 +1,14 @@
 // Any bytes, as a model file, give either the IR or an error. What follows a form feed is an expression over the model.
+#include <ctype.h>
+
 #include "lexer/source.h"
 #include "parser/front.h"
 #include "parser/ir_print.h"
 #include "parser/ir_walk.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t most, unsigned seed);
+size_t LLVMFuzzerMutate(uint8_t *data, size_t size, size_t most);
 
 // A value that an error spoilt, or a list with no type, must never reach the compiler.
 static bool check_expr(IrVisitor *visitor, const IrExpr *expr) {
@@ -52,4 +56,33 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   front_free(front);
   diag_free(&diag);
   return 0;
+}
+
+static bool in_word(uint8_t byte) { return isalnum(byte) || byte == '_'; }
+static bool in_item(uint8_t byte) { return byte != ';' && byte != '{' && byte != '}'; }
+
+// The word, or the statement without its end, that a random byte lies in.
+static Span pick(const uint8_t *data, size_t size, bool (*inside)(uint8_t), unsigned *seed) {
+  size_t start = (size_t)rand_r(seed) % size;
+  while (start + 1 < size && !inside(data[start])) start++;
+  size_t end = start;
+  while (start && inside(data[start - 1])) start--;
+  while (end < size && inside(data[end])) end++;
+  return (Span){NULL, (uint32_t)start, (uint32_t)(end - start)};
+}
+
+// Most changes to bytes are syntax errors, which never reach the checker. A word or a statement in the place of
+// another mostly does.
+size_t LLVMFuzzerCustomMutator(uint8_t *data, size_t size, size_t most, unsigned seed) {
+  int way = rand_r(&seed) % 4;
+  if (!size || !way) return LLVMFuzzerMutate(data, size, most);
+  Span from = pick(data, size, way == 1 ? in_item : in_word, &seed);
+  Span to = pick(data, size, way == 1 ? in_item : in_word, &seed);
+  size_t changed = size - to.length + from.length;
+  if (changed > most) return size;
+  uint8_t *piece = memcpy(mem_alloc(from.length + 1, 1), data + from.offset, from.length);
+  memmove(data + to.offset + from.length, data + to.offset + to.length, size - to.offset - to.length);
+  memcpy(data + to.offset, piece, from.length);
+  free(piece);
+  return changed;
 }
