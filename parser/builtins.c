@@ -226,6 +226,21 @@ static IrExpr *check_extreme(Call *call, Builtin builtin, const AstExpr *ast) {
   return call->args[0];
 }
 
+// In `contains([idle, busy], phase)`, the element settles the list.
+static bool element_settles_list(Call *call, const Arguments *arguments) {
+  Body *body = call->body;
+  if (call->signature != &signatures[BUILTIN_CONTAINS]) return false;
+  bool swapped = arguments->items[0].item->number;
+  const AstExpr *list = arguments->items[swapped].value;
+  const AstExpr *element = arguments->items[!swapped].value;
+  if (list->kind != AST_LIST || (list->args && !path_needs_hint(body, list->args->value)) ||
+      path_needs_hint(body, element))
+    return false;
+  call->args[1] = check_value(body, element, NULL);
+  call->args[0] = check_as(body, list, type_list(body->checker, call->args[1]->type, list->span), "this list");
+  return true;
+}
+
 IrExpr *check_builtin(Body *body, const AstExpr *ast, const Type *hint) {
   Call call = {body, find_signature(ast->left->text), .hint = hint};
   if (!call.signature) return NULL;
@@ -238,7 +253,8 @@ IrExpr *check_builtin(Body *body, const AstExpr *ast, const Type *hint) {
   if (builtin == BUILTIN_ASSERT && given < count) count--;
   Arguments arguments = {0};
   bool bound = call_bind(body, symbol_for(body->checker, call.signature, count), ast, &arguments);
-  // The list comes first, since it gives the type of an element.
+  if (bound && element_settles_list(&call, &arguments)) count = 0;
+  // Otherwise the list comes first, since it gives the type of an element.
   for (uint32_t number = 0; number < count; number++)
     for (size_t i = 0; i < arguments.count; i++)
       if (arguments.items[i].item->number == number)

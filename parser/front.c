@@ -41,13 +41,12 @@ static void check_resolution(Checker *checker) {
 }
 
 // With the defaults of its `type` parameters. Any that has none is left open, and makes it a sketch.
-static Model *instantiate_alone(Checker *checker, Symbol *symbol, bool use_defaults) {
+static Model *instantiate_alone(Checker *checker, Symbol *symbol) {
   VEC(const Type *) types = {0};
   for (uint32_t i = 0; i < symbol->item_count; i++) {
     const AstDecl *param = symbol->items[i]->decl;
     if (!type_is_parameter(checker, symbol->file, param)) continue;
-    const Type *type = param->value && use_defaults ? model_type_argument(checker, symbol->file, NULL, param->value)
-                                                    : &checker->poison;
+    const Type *type = param->value ? model_type_argument(checker, symbol->file, NULL, param->value) : &checker->poison;
     vec_push(&types, type);
   }
   Model *model = model_instantiate(checker, symbol, types.items, NO_SPAN);
@@ -57,13 +56,13 @@ static Model *instantiate_alone(Checker *checker, Symbol *symbol, bool use_defau
 
 static void want_plain_model(Checker *checker, Symbol *symbol) {
   if (symbol->kind == SYMBOL_MODEL && !symbol->file->in_library && !model_type_count(checker, symbol))
-    instantiate_alone(checker, symbol, true);
+    instantiate_alone(checker, symbol);
 }
 
 // A generic model that nothing uses is checked all the same, as far as it can be without its types.
 static void want_unused_model(Checker *checker, Symbol *symbol) {
   if (symbol->kind == SYMBOL_MODEL && !symbol->file->in_library && symbol->progress == PROGRESS_NEW)
-    instantiate_alone(checker, symbol, true);
+    instantiate_alone(checker, symbol);
 }
 
 static Symbol *find_root(Checker *checker, const FrontOptions *options) {
@@ -88,7 +87,7 @@ static Symbol *find_root(Checker *checker, const FrontOptions *options) {
 static void choose_root(Checker *checker, const FrontOptions *options) {
   Symbol *symbol = find_root(checker, options);
   if (!symbol) return;
-  const Model *root = instantiate_alone(checker, symbol, true);
+  const Model *root = instantiate_alone(checker, symbol);
   if (!root->sketch) {
     checker->program.root = &root->ir;
   } else if (!options->root_optional) {

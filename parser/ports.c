@@ -56,9 +56,10 @@ void port_define(Symbol *symbol) {
     size->value = proc_of_value(model, size->name, symbol->decl->size, size->type,
                                 (Role){"the size of a port array", FORBID_RUN});
   const Symbol *hider = scope_in_model(model, symbol->name.text, SYMBOL_VALUE);
-  if (!hider || !symbol->var) return;
+  bool has_bag = symbol->port->is_input && model->first[DECL_EXTERNAL];
+  if (!hider || !(symbol->var || has_bag)) return;
   diag_error(checker->diag, symbol->name.span, "`%s` is declared twice", symbol->name.text);
-  diag_note(checker->diag, hider->name.span, "here it is %s, and a signal input reads as a variable too",
+  diag_note(checker->diag, hider->name.span, "here it is %s, and the input reads as a variable too",
             symbol_describe(hider));
 }
 
