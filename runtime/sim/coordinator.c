@@ -7,8 +7,6 @@
 //   5. Steps 2 to 4 repeat until nothing is imminent: the instant has settled.
 #include "runtime/sim/kernel.h"
 
-#define ALWAYS_INLINE static inline __attribute__((always_inline))
-
 // A component with none of these flags, in a run with no log, needs nothing but its own code.
 enum { NEEDS_CARE = COMPONENT_WATCHED | COMPONENT_DRIVEN | COMPONENT_WRITES };
 

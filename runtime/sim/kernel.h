@@ -122,7 +122,7 @@ bool report_coupled_fault(Kernel *kernel, uint32_t node, const char *part);
 void report_time(const Simulation *sim, char text[CLOCK_TEXT_MAX]);
 
 // Schedules a component that is neither queued nor imminent.
-static inline bool schedule_add(Kernel *kernel, Component *component) {
+ALWAYS_INLINE bool schedule_add(Kernel *kernel, Component *component) {
   if (component->deadline == TICK_NEVER) return true;
   if (component->deadline != kernel->sim.vm.now) return queue_add(&kernel->queue, component) || report_memory(kernel);
   component->flags |= COMPONENT_IMMINENT;

@@ -38,7 +38,7 @@ static void mark_empty(Queue *queue, unsigned level, unsigned digit) {
   queue->levels &= ~((uint32_t)!queue->digits[level] << level);
 }
 
-static void hand_over(Queue *queue, Entry entry, Offsets *due) {
+ALWAYS_INLINE void hand_over(Queue *queue, Entry entry, Offsets *due) {
   queue->entries--;
   if (!counts(entry)) return;
   queue->live--;

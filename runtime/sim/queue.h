@@ -9,6 +9,8 @@
 
 #include "runtime/vm/component.h"
 
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
+
 enum { QUEUE_DIGIT_BITS = 6, QUEUE_DIGITS = 1 << QUEUE_DIGIT_BITS, QUEUE_LEVELS = 11, QUEUE_BLOCK_BYTES = 512 };
 
 // A bucket is a chain of aligned blocks. The first entry of each is the way back to the block before.
@@ -49,7 +51,7 @@ void queue_compact(Queue *queue);
 void queue_reset(Queue *queue, Tick time);
 void queue_free(Queue *queue);
 
-static inline bool queue_file(Queue *queue, Entry entry) {
+ALWAYS_INLINE bool queue_file(Queue *queue, Entry entry) {
   unsigned level = (unsigned)(63 - __builtin_clzll((uint64_t)(entry.deadline ^ queue->time) | 1)) / QUEUE_DIGIT_BITS;
   unsigned digit = (uint64_t)entry.deadline >> level * QUEUE_DIGIT_BITS & (QUEUE_DIGITS - 1);
   Entry **end = &queue->ends[level * QUEUE_DIGITS + digit];
@@ -60,7 +62,7 @@ static inline bool queue_file(Queue *queue, Entry entry) {
   return true;
 }
 
-static inline bool queue_add(Queue *queue, Component *component) {
+ALWAYS_INLINE bool queue_add(Queue *queue, Component *component) {
   if (!queue_file(queue, (Entry){{component->deadline, component}})) return false;
   component->flags |= COMPONENT_QUEUED;
   queue->entries++;
