@@ -29,6 +29,7 @@ bool build_call(Builder *builder, uint32_t node, const IrProc *proc, Slot *self,
   if (builder->diag->errors != errors) return false;
   vm_report(vm, builder->diag);
   note_node(builder, node);
+  if (!vm->fault.caller.source) network_note_declaration(builder->network, node, vm->fault.span, builder->diag);
   return false;
 }
 

@@ -241,3 +241,13 @@ const char *network_brief_path(Buffer *path) {
   path->length = strlen(text);
   return text;
 }
+
+void network_note_declaration(const Network *network, uint32_t node, Span fault, Diag *diag) {
+  if (fault.source == network_model(network, ROOT_NODE)->span.source) return;
+  for (; node != ROOT_NODE; node = network->nodes.items[node].parent) {
+    const IrComponent *name = network_name(network, node);
+    if (name->span.source == fault.source) continue;
+    diag_note(diag, name->span, "`%s` is declared here", name->name);
+    return;
+  }
+}

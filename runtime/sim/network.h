@@ -164,6 +164,8 @@ void network_path(const Network *network, uint32_t node, Buffer *out);
 void network_write_name(const IrComponent *name, const Slot *indices, uint32_t count, Buffer *out);
 // Cuts the middle out of a path that is too long for a message.
 const char *network_brief_path(Buffer *path);
+// For a fault in an imported model: adds a note at the declaration, in another file, of the node or one above it.
+void network_note_declaration(const Network *network, uint32_t node, Span fault, Diag *diag);
 // NULL if the node is Parallel DEVS.
 const Selection *network_selection(const Network *network, uint32_t node);
 

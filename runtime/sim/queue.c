@@ -1,6 +1,11 @@
 #include "runtime/sim/queue.h"
 
-enum { BLOCK_ENTRIES = QUEUE_BLOCK_BYTES / sizeof(Entry), FIRST_SLAB_BLOCKS = 16, SLAB_DOUBLINGS = 7 };
+enum {
+  BLOCK_ENTRIES = QUEUE_BLOCK_BYTES / sizeof(Entry),
+  FIRST_SLAB_BLOCKS = 16,
+  SLAB_DOUBLINGS = 7,
+  SHORTEST_RUN = 12
+};
 
 static Entry *block_of(Entry *end) { return end - 1 - (uintptr_t)(end - 1) % QUEUE_BLOCK_BYTES / sizeof(Entry); }
 
@@ -29,21 +34,9 @@ bool queue_extend(Queue *queue, Entry **end) {
   return true;
 }
 
-static bool counts(Entry entry) {
-  return entry.component->flags & COMPONENT_QUEUED && entry.component->deadline == entry.deadline;
-}
-
 static void mark_empty(Queue *queue, unsigned level, unsigned digit) {
   queue->digits[level] &= ~(1ULL << digit);
   queue->levels &= ~((uint32_t)!queue->digits[level] << level);
-}
-
-ALWAYS_INLINE void hand_over(Queue *queue, Entry entry, Offsets *due) {
-  queue->entries--;
-  if (!counts(entry)) return;
-  queue->live--;
-  entry.component->flags ^= COMPONENT_QUEUED | COMPONENT_IMMINENT;
-  due->items[due->count++] = (uint32_t)((Slot *)entry.component - queue->memory);
 }
 
 static Tick earliest(Entry *end, Tick time) {
@@ -70,14 +63,11 @@ static Entry *oldest_first(Entry *end) {
 // Hands over the bucket's entries that are at the queue's time, and files the rest lower down. An empty bucket keeps
 // one block.
 static bool spread(Queue *queue, Entry **bucket, Offsets *due) {
-  // A small bucket is about to come due, so its components are fetched into the cache.
-  bool near = !block_of(*bucket)->previous;
   for (Entry *end = oldest_first(*bucket); end;) {
     Entry *block = block_of(end);
     for (const Entry *entry = block + 1; entry < end; entry++) {
-      if (near) __builtin_prefetch(entry->component, 1);
       if (entry->deadline == queue->time)
-        hand_over(queue, *entry, due);
+        queue_hand_over(queue, *entry, due);
       else if (!queue_file(queue, *entry))
         return false;
     }
@@ -90,28 +80,107 @@ static bool spread(Queue *queue, Entry **bucket, Offsets *due) {
   return true;
 }
 
-bool queue_take(Queue *queue, Tick limit, Offsets *due, Tick *time) {
-  while (queue->levels) {
-    unsigned level = (unsigned)__builtin_ctz(queue->levels);
-    unsigned digit = (unsigned)__builtin_ctzll(queue->digits[level]);
-    Entry **bucket = &queue->ends[level * QUEUE_DIGITS + digit];
-    Entry *last = *bucket - 1;
-    unsigned shift = level * QUEUE_DIGIT_BITS;
-    if (last->deadline >> shift > limit >> shift) break;
-    if (last == block_of(*bucket) + 1 && !last[-1].previous) {
-      if (last->deadline > limit) break;
-      queue->time = last->deadline;
-      *bucket = last;
-      mark_empty(queue, level, digit);
-      hand_over(queue, *last, due);
-    } else {
-      queue->time = earliest(*bucket, limit);
-      mark_empty(queue, level, digit);
-      if (!spread(queue, bucket, due)) return false;
+static void set_run(Queue *queue, size_t count) {
+  queue->next = queue->run + 1;
+  queue->end = queue->next + count;
+  queue->end->deadline = TICK_NEVER;
+}
+
+bool queue_make_room_in_run(Queue *queue) {
+  size_t count = (size_t)(queue->end - queue->next);
+  if (count > QUEUE_RUN) {
+    for (const Entry *entry = queue->next; entry < queue->end; entry++)
+      if (!queue_file(queue, *entry)) return false;
+    queue->horizon = 0;
+    count = 0;
+  }
+  memmove(queue->run + 1, queue->next, count * sizeof(Entry));
+  set_run(queue, count);
+  return true;
+}
+
+// A sort that branches on its keys mispredicts about once for each. So this counts the keys below each one, four at a
+// time. A key has only the leading bits of its deadline, and an insertion sort mends the rare pair that those misplace.
+static void sort_into_run(Queue *queue, const Entry *entries, size_t count, Tick last) {
+  typedef int32_t Lanes __attribute__((vector_size(16)));
+  enum { LANES = 4, INDEX_BITS = 5, KEY_BITS = 31 - INDEX_BITS };
+  int shift = 64 - __builtin_clzll((uint64_t)(last - queue->time) | 1 << (KEY_BITS - 1)) - KEY_BITS;
+  union {
+    int32_t each[QUEUE_RUN];
+    Lanes lanes[QUEUE_RUN / LANES];
+  } keys = {0}, ranks;
+  for (size_t i = 0; i < count; i++)
+    keys.each[i] = (int32_t)((entries[i].deadline - queue->time) >> shift << INDEX_BITS | (Tick)i);
+  for (size_t group = 0; group * LANES < count; group += 2) {
+    Lanes below[2] = {0};
+    for (size_t i = 0; i < count; i++) {
+      below[0] -= keys.each[i] < keys.lanes[group];
+      below[1] -= keys.each[i] < keys.lanes[group + 1];
     }
-    if (!due->count) continue;
-    *time = queue->time;
-    break;
+    ranks.lanes[group] = below[0];
+    ranks.lanes[group + 1] = below[1];
+  }
+  set_run(queue, count);
+  Entry *run = queue->next;
+  for (size_t i = 0; i < count; i++) {
+    run[ranks.each[i]] = entries[i];
+    __builtin_prefetch(entries[i].component, 1);
+    __builtin_prefetch(entries[i].component->slots + 2, 1);
+  }
+  for (Entry *at = run + 1; shift && at < queue->end; at++) {
+    for (Entry *place = at; UNLIKELY(place[-1].deadline > place->deadline); place--) {
+      Entry later = place[-1];
+      place[-1] = *place;
+      *place = later;
+    }
+  }
+}
+
+typedef struct {
+  unsigned level, digit;
+  Entry **end;
+  Tick first, last; // the times that it stands for
+} Bucket;
+
+static inline Bucket first_bucket(Queue *queue) {
+  unsigned level = (unsigned)__builtin_ctz(queue->levels);
+  unsigned digit = (unsigned)__builtin_ctzll(queue->digits[level]);
+  Entry **end = &queue->ends[level * QUEUE_DIGITS + digit];
+  Tick within = (Tick)((1ULL << level * QUEUE_DIGIT_BITS) - 1);
+  return (Bucket){level, digit, end, (*end)[-1].deadline & ~within, (*end)[-1].deadline | within};
+}
+
+// Takes whole buckets, of which the first must fit.
+static void gather_run(Queue *queue, Bucket bucket) {
+  Entry entries[QUEUE_RUN];
+  size_t count = 0;
+  Tick last = 0;
+  queue->time = bucket.first;
+  for (;;) {
+    Entry *block = block_of(*bucket.end);
+    if (block->previous || count + (size_t)(*bucket.end - block - 1) > QUEUE_RUN) break;
+    for (const Entry *entry = block + 1; entry < *bucket.end; entry++) entries[count++] = *entry;
+    *bucket.end = block + 1;
+    mark_empty(queue, bucket.level, bucket.digit);
+    last = bucket.last;
+    if (!queue->levels || count >= SHORTEST_RUN) break;
+    bucket = first_bucket(queue);
+  }
+  queue->horizon = queue->levels ? last : TICK_BEYOND;
+  sort_into_run(queue, entries, count, last);
+}
+
+bool queue_refill(Queue *queue, Tick limit, Offsets *due) {
+  while (queue->levels && !due->count) {
+    Bucket bucket = first_bucket(queue);
+    if (bucket.first > limit) break;
+    if (!block_of(*bucket.end)->previous) {
+      gather_run(queue, bucket);
+      break;
+    }
+    queue->time = earliest(*bucket.end, limit);
+    mark_empty(queue, bucket.level, bucket.digit);
+    if (!spread(queue, bucket.end, due)) return false;
   }
   return true;
 }
@@ -123,12 +192,13 @@ static void filter_bucket(Queue *queue, Entry **bucket, bool keep) {
     Entry *entry = end;
     end = block->previous;
     while (--entry > block) {
-      if (keep && counts(*entry)) {
+      if (keep && queue_counts(*entry)) {
         // Until queue_compact sets this again, a second entry with the same deadline does not count.
         entry->component->flags &= ~(uint32_t)COMPONENT_QUEUED;
         continue;
       }
       *entry = *--*bucket;
+      queue->entries--;
       Entry *first = *bucket - 1;
       if ((uintptr_t)first % QUEUE_BLOCK_BYTES || !first->previous) continue;
       *bucket = first->previous;
@@ -150,13 +220,12 @@ static void filter(Queue *queue, bool keep) {
   }
 }
 
-void queue_compact(Queue *queue) {
-  filter(queue, true);
-  queue->entries = queue->live;
-}
+void queue_compact(Queue *queue) { filter(queue, true); }
 
 void queue_reset(Queue *queue, Tick time) {
-  filter(queue, false);
+  if (queue->levels) filter(queue, false);
+  set_run(queue, 0);
+  queue->horizon = TICK_BEYOND;
   queue->entries = queue->live = 0;
   queue->time = time;
 }

@@ -1,9 +1,11 @@
-// The event queue: a radix heap on the ticks, six bits at a time. An entry lies in the bucket of the highest digit in
-// which its deadline differs from the queue's time, and moves down as that time comes near. So it moves a few times at
-// most, whatever the spread of the deadlines, and no two entries are ever compared.
+// The event queue: a short sorted run of the entries that come next, and behind it a radix heap on the ticks.
+//
+// In the heap, an entry lies in the bucket of the highest six-bit digit in which its deadline differs from the heap's
+// time, and moves down as that time comes near. So it moves a few times at most, whatever the spread of the deadlines.
+// The first buckets become the run once they are small. A model with few deadlines lives in the run alone.
 //
 // Nothing is searched for to be taken out: an entry counts only while its component is COMPONENT_QUEUED with that
-// deadline. A zeroed Queue with its `memory` set is empty, and owns its entries until queue_free.
+// deadline. A zeroed Queue needs its `memory` and a queue_reset, must not move, and owns its entries until queue_free.
 #ifndef RUNTIME_SIM_QUEUE_H
 #define RUNTIME_SIM_QUEUE_H
 
@@ -12,6 +14,7 @@
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 
 enum { QUEUE_DIGIT_BITS = 6, QUEUE_DIGITS = 1 << QUEUE_DIGIT_BITS, QUEUE_LEVELS = 11, QUEUE_BLOCK_BYTES = 512 };
+enum { QUEUE_RUN = 32 };
 
 // A bucket is a chain of aligned blocks. The first entry of each is the way back to the block before.
 typedef union Entry Entry;
@@ -24,9 +27,12 @@ union Entry {
 };
 
 typedef struct {
-  Tick time;            // no entry is earlier
   size_t entries, live; // those that count are live
-  uint32_t levels;      // a bit for each level that is not empty
+  Tick horizon;         // every entry up to this is in the run, and no other
+  Entry *next, *end;    // the run. Before it is an entry that has passed, and at its end one that never comes
+  Entry run[2 * QUEUE_RUN];
+  Tick time;       // of the heap
+  uint32_t levels; // a bit for each level that is not empty
   uint64_t digits[QUEUE_LEVELS];
   Entry *spare;
   VEC(void *) slabs;
@@ -43,13 +49,17 @@ typedef struct {
 
 // Those that can be false are so when memory has run out.
 bool queue_extend(Queue *queue, Entry **end);
-// Finds the earliest deadline. If that is at most `limit`, it sets `*time`, and adds each component that has it to
-// `due` as COMPONENT_IMMINENT. If not, no deadline before `limit` may be added from then on.
-bool queue_take(Queue *queue, Tick limit, Offsets *due, Tick *time);
+bool queue_make_room_in_run(Queue *queue);
+// For an empty run: refills it, or hands over as queue_take does, unless the heap has nothing up to `limit`.
+bool queue_refill(Queue *queue, Tick limit, Offsets *due);
 // Drops the entries that no longer count.
 void queue_compact(Queue *queue);
 void queue_reset(Queue *queue, Tick time);
 void queue_free(Queue *queue);
+
+static inline bool queue_counts(Entry entry) {
+  return entry.component->flags & COMPONENT_QUEUED && entry.component->deadline == entry.deadline;
+}
 
 ALWAYS_INLINE bool queue_file(Queue *queue, Entry entry) {
   unsigned level = (unsigned)(63 - __builtin_clzll((uint64_t)(entry.deadline ^ queue->time) | 1)) / QUEUE_DIGIT_BITS;
@@ -63,7 +73,16 @@ ALWAYS_INLINE bool queue_file(Queue *queue, Entry entry) {
 }
 
 ALWAYS_INLINE bool queue_add(Queue *queue, Component *component) {
-  if (!queue_file(queue, (Entry){{component->deadline, component}})) return false;
+  Entry entry = {{component->deadline, component}};
+  if (entry.deadline > queue->horizon) {
+    if (!queue_file(queue, entry)) return false;
+  } else {
+    Entry *place = queue->end++;
+    for (; place[-1].deadline > entry.deadline; place--) *place = place[-1];
+    *place = entry;
+    queue->end->deadline = TICK_NEVER;
+    if (UNLIKELY(queue->end == &queue->run[2 * QUEUE_RUN - 1]) && !queue_make_room_in_run(queue)) return false;
+  }
   component->flags |= COMPONENT_QUEUED;
   queue->entries++;
   queue->live++;
@@ -73,6 +92,36 @@ ALWAYS_INLINE bool queue_add(Queue *queue, Component *component) {
 static inline void queue_cancel(Queue *queue, Component *component) {
   component->flags &= ~(uint32_t)COMPONENT_QUEUED;
   if (UNLIKELY(queue->entries > 2 * --queue->live + 256)) queue_compact(queue);
+}
+
+ALWAYS_INLINE void queue_hand_over(Queue *queue, Entry entry, Offsets *due) {
+  queue->entries--;
+  if (UNLIKELY(!queue_counts(entry))) return;
+  queue->live--;
+  entry.component->flags ^= COMPONENT_QUEUED | COMPONENT_IMMINENT;
+  due->items[due->count++] = (uint32_t)((Slot *)entry.component - queue->memory);
+}
+
+// Finds the earliest deadline. If that is at most `limit`, it sets `*time`, and fills the empty `due` with the
+// components that have it, as COMPONENT_IMMINENT. If not, only deadlines after `limit` may be added from then on.
+ALWAYS_INLINE bool queue_take(Queue *queue, Tick limit, Offsets *due, Tick *time) {
+  for (;;) {
+    Entry *next = queue->next;
+    Tick deadline = next->deadline;
+    if (LIKELY(deadline <= limit)) {
+      do queue_hand_over(queue, *next++, due);
+      while (next->deadline == deadline);
+      queue->next = next;
+    } else {
+      if (next != queue->end) return true;
+      if (!queue_refill(queue, limit, due)) return false;
+      if (!due->count && queue->next == queue->end) return true;
+      deadline = queue->time;
+    }
+    if (!due->count) continue;
+    *time = deadline;
+    return true;
+  }
 }
 
 #endif

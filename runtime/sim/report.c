@@ -54,6 +54,8 @@ bool sim_fault(Simulation *sim, const Component *component) {
   if (!sim->vm.fault.message.length) return false;
   vm_report(&sim->vm, sim->diag);
   note_component(sim, component);
+  Span place = sim->vm.fault.caller.source ? sim->vm.fault.caller : sim->vm.fault.span;
+  if (component) network_note_declaration(sim->network, sim_node(sim, component), place, sim->diag);
   return false;
 }
 

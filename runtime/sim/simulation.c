@@ -37,6 +37,7 @@ Simulation *sim_new(const Network *network, const SimOptions *options, Diag *dia
   kernel->receivers.items = mem_resize(NULL, atoms + 1, sizeof(uint32_t));
   if (!bitset_init(&kernel->order, (uint32_t)network->memory_slots) || !ballot_init(&kernel->ballot, network, &sim->vm))
     mem_exhausted();
+  queue_reset(&kernel->queue, 0);
   legitimacy_reset(kernel);
   place_components(kernel);
   return sim;

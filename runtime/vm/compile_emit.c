@@ -1,9 +1,11 @@
 // Instructions, labels, registers and scopes.
 #include "runtime/vm/compiler.h"
 
+enum { WIDEST_UNROLLED = 24 };
+
 Instruction *emit_op(Compiler *c, Opcode opcode, int32_t a, int32_t b, int32_t third) {
   if (c->drafts.count >= CODE_MAX_INSTRUCTIONS) mem_exhausted();
-  vec_push(&c->drafts, (Draft){opcode, {.a = a, .b = b, .c = third}, c->span});
+  vec_push(&c->drafts, (Draft){opcode, {.a = a, .b = b, .c = third}, {c->span, c->activation->caller}});
   return &vec_last(&c->drafts).is;
 }
 
@@ -15,12 +17,30 @@ void emit_move(Compiler *c, int32_t to, Operand from, uint32_t width) {
     emit_op(c, width == 1 ? OP_MOVE : OP_MOVE_N, to, from.reg, (int32_t)width);
 }
 
+// `room` is how many slots lie from `reg` to the end of the whole value.
+static void emit_for_each_object(Compiler *c, Opcode opcode, int32_t reg, const Type *type, int32_t room) {
+  if (!type->on_heap) return;
+  if (type->kind != TYPE_RECORD) {
+    emit_op(c, opcode, reg, 0, room)->k.type = type;
+    return;
+  }
+  for (const Field *field = type->fields; field < type->fields + type->count; field++)
+    emit_for_each_object(c, opcode, reg + (int32_t)field->offset, field->type, room - (int32_t)field->offset);
+}
+
+void emit_for_objects(Compiler *c, Opcode each, Opcode all, int32_t reg, const Type *type) {
+  if (type->width <= WIDEST_UNROLLED)
+    emit_for_each_object(c, each, reg, type, (int32_t)type->width);
+  else if (type->on_heap)
+    emit_op(c, all, reg, 0, (int32_t)type->width)->k.type = type;
+}
+
 void emit_retain(Compiler *c, int32_t reg, const Type *type) {
-  if (type->on_heap) emit_op(c, OP_RETAIN, reg, 0, 0)->k.type = type;
+  emit_for_objects(c, OP_RETAIN, OP_RETAIN_ALL, reg, type);
 }
 
 void emit_release(Compiler *c, int32_t reg, const Type *type) {
-  if (type->on_heap) emit_op(c, OP_RELEASE, reg, 0, 0)->k.type = type;
+  emit_for_objects(c, OP_RELEASE, OP_RELEASE_ALL, reg, type);
 }
 
 Label label_new(Compiler *c) {

@@ -190,9 +190,12 @@ void expr_into(Compiler *c, const IrExpr *expr, int32_t reg) {
 }
 
 int32_t expr_take(Compiler *c, const IrExpr *expr) {
-  if (!expr->type->on_heap) return register_of(c, expr_read(c, expr));
-  int32_t reg = register_new(c, expr->type->width);
-  expr_into(c, expr, reg);
+  Operand value = expr_compile(c, expr, NO_REGISTER);
+  if (value.owned || is_constant(value) || !expr->type->on_heap) return register_of(c, value);
+  // Whatever takes the value may change the variable that it is in: `push(node.children, node)`.
+  int32_t reg = value.unstable ? register_new(c, expr->type->width) : value.reg;
+  emit_move(c, reg, value, expr->type->width);
+  emit_retain(c, reg, expr->type);
   return reg;
 }
 

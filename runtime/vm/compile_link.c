@@ -28,7 +28,7 @@ static void link_drafts(const Draft *drafts, Code *code) {
     }
     code->instructions[i] = is;
     code->opcodes[i] = (uint8_t)drafts[i].opcode;
-    code->spans[i] = drafts[i].span;
+    code->origins[i] = drafts[i].origin;
   }
   // A fault finds its Code by running on to here.
   code->instructions[code->count] = (Instruction){.k.code = code};
@@ -39,7 +39,7 @@ void link_code(Arena *arena, const Drafts *drafts, Code *code) {
   code->count = (uint32_t)drafts->count;
   code->instructions = arena_alloc(arena, drafts->count + 1, sizeof *code->instructions);
   code->opcodes = arena_alloc(arena, drafts->count, sizeof *code->opcodes);
-  code->spans = arena_alloc(arena, drafts->count, sizeof *code->spans);
+  code->origins = arena_alloc(arena, drafts->count, sizeof *code->origins);
   link_drafts(drafts->items, code);
 }
 
@@ -47,8 +47,8 @@ bool link_and_run(const Program *program, Draft draft, Slot *slots) {
   Draft drafts[] = {draft, {.opcode = OP_END}};
   Instruction instructions[COUNT_OF(drafts) + 1];
   uint8_t opcodes[COUNT_OF(drafts)];
-  Span spans[COUNT_OF(drafts)];
-  Code code = {.instructions = instructions, .opcodes = opcodes, .spans = spans, .count = COUNT_OF(drafts)};
+  Provenance origins[COUNT_OF(drafts)];
+  Code code = {.instructions = instructions, .opcodes = opcodes, .origins = origins, .count = COUNT_OF(drafts)};
   link_drafts(drafts, &code);
   Vm vm;
   vm_init(&vm, program);

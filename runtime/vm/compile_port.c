@@ -25,28 +25,22 @@ int32_t port_bag(Compiler *c, const IrExpr *bag) {
   return part;
 }
 
-static int32_t output_number(Compiler *c, const IrStmt *stmt, uint32_t later) {
-  uint32_t pin = layout_of(c, stmt->port)->pin;
-  if (!stmt->port->size) return register_of(c, operand_int(pin));
+static int32_t element_number(Compiler *c, const IrStmt *stmt, uint32_t later) {
   int32_t number = register_new(c, 1);
   int32_t index = checked_index(c, stmt->port, stmt->args[0], later);
-  emit_op(c, OP_ADD_I, number, index, register_of_self(c, pin, 1));
+  emit_op(c, OP_ADD_I, number, index, register_of_self(c, layout_of(c, stmt->port)->pin, 1));
   return number;
 }
 
 void port_send(Compiler *c, const IrStmt *stmt) {
-  const Type *type = stmt->port->type;
+  const IrPort *port = stmt->port;
+  const Type *type = port->type;
   const IrExpr *value = type->kind == TYPE_NONE ? NULL : stmt->args[stmt->count - 1];
-  bool computed = stmt->port->size || type->on_heap;
-  int32_t output =
-      computed ? output_number(c, stmt, value ? value->effects : 0) : (int32_t)layout_of(c, stmt->port)->pin;
+  int32_t output = port->size ? element_number(c, stmt, value ? value->effects : 0) : (int32_t)layout_of(c, port)->pin;
   int32_t reg = value ? register_of(c, expr_read(c, value)) : 0;
-  if (computed)
-    emit_op(c, OP_SEND_TO, reg, output, 0)->k.type = type;
-  else if (!type->width)
-    emit_op(c, OP_SEND_BARE, 0, output, 0);
-  else
-    emit_op(c, type->width == 1 ? OP_SEND : OP_SEND_N, reg, output, (int32_t)type->width);
+  static const Opcode by_width[] = {OP_SEND_BARE, OP_SEND, OP_SEND_N};
+  emit_op(c, port->size ? OP_SEND_TO : by_width[type->width < 2 ? type->width : 2], reg, output, (int32_t)type->width);
+  emit_for_objects(c, OP_HOLD, OP_HOLD_ALL, reg, type);
 }
 
 // `value` and `index` may be NULL.

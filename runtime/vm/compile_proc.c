@@ -64,6 +64,7 @@ static Operand inline_call(Compiler *c, const IrExpr *call, int32_t want) {
   bool expression = body.count == 1 && body.stmts[0]->kind == STMT_RETURN && body.stmts[0]->count == 1;
   Activation inner = {proc, c->activation, mem_alloc(proc->local_count, sizeof(Operand)), c->activation->depth + 1,
                       .end = label_new(c)};
+  inner.caller = c->span.source == proc->span.source ? c->activation->caller : c->span;
   if (!expression) inner.result = register_for_result(c, scope_open(c), want, proc->result->width);
   bind_arguments(c, call, inner.locals);
   inner.cleanups = c->cleanups.count;

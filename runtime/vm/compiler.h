@@ -16,7 +16,7 @@ typedef int32_t Label;
 typedef struct {
   Opcode opcode;
   Instruction is;
-  Span span;
+  Provenance origin;
 } Draft;
 
 typedef VEC(Draft) Drafts;
@@ -55,6 +55,7 @@ struct Activation {
   int32_t result;
   size_t cleanups;
   const Loop *loop;
+  Span caller; // as in Provenance
 };
 
 typedef struct {
@@ -83,6 +84,8 @@ static inline bool is_constant(Operand operand) { return operand.reg == NO_REGIS
 // The pointer is good until the next instruction.
 Instruction *emit_op(Compiler *c, Opcode opcode, int32_t a, int32_t b, int32_t third);
 void emit_move(Compiler *c, int32_t to, Operand from, uint32_t width);
+// An instruction for each string and list in the value, or one for all of a wide record.
+void emit_for_objects(Compiler *c, Opcode each, Opcode all, int32_t reg, const Type *type);
 void emit_retain(Compiler *c, int32_t reg, const Type *type);
 void emit_release(Compiler *c, int32_t reg, const Type *type);
 Label label_new(Compiler *c);

@@ -64,7 +64,7 @@ static void write_operand(Buffer *out, const Program *program, const Code *code,
   case 'C': buffer_printf(out, " %u", (uint32_t)is->c); break;
   case 'D': buffer_printf(out, " %d", is->d); break;
   case 'j': buffer_printf(out, " -> %d", (int32_t)at + 1 + is->d / (int32_t)sizeof *is); break;
-  case 'k': write_constant(out, is->k.slot, code->spans[at]); break;
+  case 'k': write_constant(out, is->k.slot, code->origins[at].span); break;
   case 'i': buffer_printf(out, " #%" PRId64, is->k.i); break;
   case 'r':
     number_format_real(is->k.r, text);
@@ -73,7 +73,7 @@ static void write_operand(Buffer *out, const Program *program, const Code *code,
   case 't': buffer_printf(out, " %s", is->k.type->name); break;
   case 'p': buffer_printf(out, " %s", is->k.port->name); break;
   case 'f': buffer_printf(out, " %s", is->k.code->proc->name); break;
-  default: write_source(out, code->spans[at]);
+  default: write_source(out, code->origins[at].span);
   }
 }
 

@@ -30,7 +30,7 @@ bool builtin_apply(Vm *vm, const IrExpr *expr, Slot *self, const Slot *args, Slo
 
 bool fault_memory(Vm *vm);
 bool fault_index(Vm *vm, int64_t index, size_t count);
-// Gives the fault the place of the instruction at fault, unless it has one.
+// Gives the fault the place of the instruction at fault, unless it has one, and leaves every call.
 bool fault_locate(Vm *vm, const Instruction *at);
 
 #endif

@@ -38,8 +38,10 @@
 #define DO_GET_LINKED slots_move(A, linked(vm, B)->slots + pc->c, (size_t)pc->d)
 #define DO_SET_LINKED slots_move(linked(vm, B)->slots + pc->c, A, (size_t)pc->d)
 #define DO_TOUCH CHECK(vm->host->write(vm->host, linked(vm, B)))
-#define DO_RETAIN value_retain(K.type, A)
-#define DO_RELEASE value_release(&vm->heap, K.type, A)
+#define DO_RETAIN if (A->object && A->object->refs) A->object->refs++
+#define DO_RELEASE if (A->object) value_release(&vm->heap, K.type, A)
+#define DO_RETAIN_ALL value_retain(K.type, A)
+#define DO_RELEASE_ALL value_release(&vm->heap, K.type, A)
 #define DO_ADD_I CHECKED(add, B->i, "+", C->i)
 #define DO_ADD_IK CHECKED(add, B->i, "+", K.i)
 #define DO_SUB_I CHECKED(sub, B->i, "-", C->i)
@@ -122,7 +124,9 @@
 #define DO_SEND_BARE CHECK(op_send(vm, self, pc->b, NULL, 0))
 #define DO_SEND CHECK(op_send(vm, self, pc->b, A, 1))
 #define DO_SEND_N CHECK(op_send(vm, self, pc->b, A, (size_t)pc->c))
-#define DO_SEND_TO CHECK(op_send_to(vm, self, B->i, K.type, A))
+#define DO_SEND_TO CHECK(op_send(vm, self, (int32_t)B->i, A, (size_t)pc->c))
+#define DO_HOLD CHECK(!A->object || op_hold(vm, K.type, (size_t)pc->c))
+#define DO_HOLD_ALL CHECK(op_hold(vm, K.type, (size_t)pc->c))
 #define DO_GATHER CHECK(SLOT(self, pc->a)->i < 2 || mail_gather(&vm->mail, SLOT(self, pc->a)) || fault_memory(vm))
 #define DO_BAG_ELEMENT mail_element(&vm->mail, B, (uint32_t)C->i, A)
 #define DO_BAG_AT CHECK((uint64_t)C->i < (uint64_t)B->i || fault_index(vm, C->i, (size_t)B->i)); slots_move(A, op_delivered(vm, B[1].chain.head + (size_t)C->i), (size_t)pc->d)
@@ -134,6 +138,7 @@
 #define DO_BAG_NEXT JUMP_IF(advance_cursor(vm, A))
 #define DO_HOST CHECK(vm->host->statement(vm->host, K.stmt, B))
 #define DO_FORECAST CHECK(vm->host->forecast(vm->host, K.stmt, (uint64_t)B->i - (uint64_t)A->i))
+#define DO_END vm->turns = turns; return true
 // clang-format on
 
 static inline Component *linked(const Vm *vm, const Slot *link) { return (Component *)(vm->memory + link->i); }
@@ -216,8 +221,7 @@ run_RETURN : {
   NEXT;
 }
 run_END:
-  vm->turns = turns;
-  return true;
+  DO_END;
 run_SWITCH:
   pc += 1 + A->i;
 run_CASE:
@@ -232,14 +236,14 @@ run_JUMP:
 #define X(first, second)                                                                                               \
   run_##first##_then_##second : DO_##first;                                                                            \
   pc++;                                                                                                                \
-  goto run_##second;
+  DO_##second;                                                                                                         \
+  NEXT;
   OPCODE_PAIRS(X)
 #undef X
 
 endless:
   fault_turns(vm);
 fault:
-  vm->frame = NULL;
   return fault_locate(vm, pc);
 }
 

@@ -35,8 +35,10 @@
   X(GET_LINKED, "abCD")     /* a = D slots, from slot C on, of the component that b links to */ \
   X(SET_LINKED, "abCD")     /* the other way */ \
   X(TOUCH, "b")             /* tell the host that the component that b links to is about to be written */ \
-  X(RETAIN, "at")           /* count one more reference from a */ \
+  X(RETAIN, "at")           /* count one more reference to the string or list a */ \
   X(RELEASE, "at")          /* and one fewer */ \
+  X(RETAIN_ALL, "at")       /* one more from each in a record that holds many */ \
+  X(RELEASE_ALL, "at")      /* and one fewer from each */ \
   X(ADD_I, "abc")           /* a = b + c. Arithmetic on ints faults on overflow */ \
   X(ADD_IK, "abi")          /* a = b + k */ \
   X(SUB_I, "abc")           /* a = b - c */ \
@@ -119,7 +121,9 @@
   X(SEND_BARE, "B")         /* post a bare event from output B */ \
   X(SEND, "aB")             /* post the one slot a */ \
   X(SEND_N, "aBC")          /* post C slots */ \
-  X(SEND_TO, "abt")         /* post a, with a reference of its own, from the output numbered b */ \
+  X(SEND_TO, "abC")         /* the same from the output numbered b */ \
+  X(HOLD, "atC")            /* give the mail its own reference to a, which is C slots before the end of what was posted */ \
+  X(HOLD_ALL, "atC")        /* the same for a record that holds many */ \
   X(GATHER, "A")            /* put the deliveries of a bag side by side, by rising index */ \
   X(BAG_ELEMENT, "abc")     /* a = the part of the gathered bag b that came to element c */ \
   X(BAG_AT, "abcD")         /* a = the D slots of value c of the gathered bag b */ \
@@ -135,9 +139,18 @@
 // Superinstructions. X(first, second): where these two follow one another, the first runs on into the second with no
 // dispatch. The second stays in the code, so a jump can still land on it.
 #define OPCODE_PAIRS(X) \
-  X(CONST, END) \
-  X(SEND, END) \
-  X(SCHEDULE, END)
+  X(CONST, END) X(MOVE, END) X(ADD_IK, END) X(CLEAR, END) X(RELEASE, END) X(STAMP, END) X(HOLD, END) \
+  X(SEND, END) X(SEND_N, END) X(SEND_BARE, END) X(SCHEDULE, END) X(SCHEDULE_K, END) X(PASSIVATE, END) \
+  X(CONST, PASSIVATE) X(CONST, SCHEDULE) X(CONST, SCHEDULE_K) X(SCHEDULE, STAMP) X(SCHEDULE, CONST) \
+  X(BAG_OPEN, BAG_VALUE) X(BAG_OPEN, BAG_VALUE_N) X(PUSH, BAG_NEXT) X(STAMP, BAG_NEXT) X(BAG_NEXT, CONST) \
+  X(INDEX_K, SEND) X(SEND_N, HOLD) X(PORT_INDEX, ADD_I) \
+  X(CONST, CONST) X(CONST, MOVE) X(MOVE, CONST) X(MOVE, MOVE) X(MOVE_N, RETAIN) X(RETAIN, RELEASE) X(RELEASE, MOVE_N) \
+  X(LEN, IF_EQ_IK) X(LEN, IF_NE_IK) X(LEN, IF_LE_IK) X(LEN, IF_GT_IK) X(POP_FRONT, LEN) \
+  X(ADD_IK, IF_NE_IK) X(ADD_IK, IF_LE_IK) X(ADD_IK, IF_LT_IK) X(ADD_IK, IF_LT_I) X(ADD_IK, IF_NE_I) \
+  X(ADD_IK, ADD_IK) X(ADD_IK, ADD_I) X(ADD_IK, CONST) X(MUL_IK, ADD_IK) X(MUL_IK, MOD_IK) X(ADD_IK, MOD_IK) \
+  X(ADD_I, FOR) X(ADD_IK, FOR) X(ADD_R, FOR) X(SET_INDEX, FOR) X(INDEX, ADD_I) X(INDEX, ADD_R) X(INDEX, GET_LINKED) \
+  X(MUL_R, ADD_R) X(MUL_R, SUB_R) X(MUL_R, MUL_R) X(MUL_RK, ADD_R) X(MUL_RK, SUB_R) X(SUB_R, MUL_R) X(SUB_R, ADD_R) \
+  X(DIV_WK, ADD_RK) X(DIV_WK, MATH) X(NOW, SUB_R) X(NEG_R, SCHEDULE) X(ADD_RK, SCHEDULE) X(EXPONENTIAL, SCHEDULE)
 // clang-format on
 
 // Within these, byte offsets fit an operand.

@@ -65,12 +65,11 @@ bool op_reserve_mail(Vm *vm, size_t width) {
   return (vec_try_reserve(&mail->messages, 1) && vec_try_reserve(&mail->values, width + 1)) || fault_memory(vm);
 }
 
-bool op_send_to(Vm *vm, Slot *self, int64_t output, const Type *type, const Slot *value) {
-  Held held = {type, (uint32_t)vm->mail.values.count};
-  if (!op_send(vm, self, (int32_t)output, value, type->width)) return false;
-  if (!type->on_heap) return true;
-  value_retain(type, value);
-  return vec_try_push(&vm->mail.held, held) || fault_memory(vm);
+bool op_hold(Vm *vm, const Type *type, size_t before_end) {
+  Mail *mail = &vm->mail;
+  Held held = {type, (uint32_t)(mail->values.count - before_end)};
+  value_retain(type, mail->values.items + held.value);
+  return vec_try_push(&mail->held, held) || fault_memory(vm);
 }
 
 bool op_prepare_pop(Vm *vm, Slot *list) {

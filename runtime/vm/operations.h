@@ -20,7 +20,7 @@ bool op_reserve_mail(Vm *vm, size_t width);
 bool op_prepare_pop(Vm *vm, Slot *list);
 bool op_whole(Vm *vm, double value, int64_t *result);
 bool op_head_start(Vm *vm, Slot *self, double elapsed);
-bool op_send_to(Vm *vm, Slot *self, int64_t output, const Type *type, const Slot *value);
+bool op_hold(Vm *vm, const Type *type, size_t before_end);
 bool op_bag_list(Vm *vm, const Slot *bag, const Type *element, Slot *result);
 double op_real_modulo(double left, double right);
 

@@ -13,11 +13,16 @@
 
 typedef struct Instruction Instruction;
 
+// Where an instruction comes from. `caller` is the nearest inlined call to it from another file, if there is one.
+typedef struct {
+  Span span, caller;
+} Provenance;
+
 typedef struct {
   const IrProc *proc;
   Instruction *instructions;
   uint8_t *opcodes; // these two run beside the instructions
-  Span *spans;
+  Provenance *origins;
   uint32_t count;
   uint32_t param_slots, frame_slots;
   bool in_place; // its registers are the component's own slots, so it has no frame

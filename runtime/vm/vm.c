@@ -51,6 +51,7 @@ bool vm_fail(Vm *vm, Span span, const char *format, ...) {
   va_list arguments;
   va_start(arguments, format);
   vm->fault.span = span;
+  vm->fault.caller = NO_SPAN;
   vm->fault.hint = NULL;
   vm->fault.message.length = 0;
   buffer_vprintf(&vm->fault.message, format, arguments);
@@ -61,6 +62,7 @@ bool vm_fail(Vm *vm, Span span, const char *format, ...) {
 void vm_report(Vm *vm, Diag *diag) {
   diag_error(diag, vm->fault.span, "%s", buffer_text(&vm->fault.message));
   if (vm->fault.hint) diag_hint(diag, "%s", vm->fault.hint);
+  if (vm->fault.caller.source) diag_note(diag, vm->fault.caller, "called from here");
 }
 
 bool fault_memory(Vm *vm) { return vm_fail(vm, NO_SPAN, "out of memory"); }
@@ -71,12 +73,24 @@ bool fault_index(Vm *vm, int64_t index, size_t count) {
                  count, count == 1 ? "" : "s");
 }
 
-bool fault_locate(Vm *vm, const Instruction *at) {
-  if (vm->fault.span.source) return false;
+static Provenance origin_of(const Instruction *at) {
   // Every run of instructions ends with one that has no handler and names its Code.
   const Instruction *last = at;
   while (last->handler) last++;
-  const Code *code = last->k.code;
-  vm->fault.span = code->spans[at - code->instructions];
+  return last->k.code->origins[at - last->k.code->instructions];
+}
+
+bool fault_locate(Vm *vm, const Instruction *at) {
+  Provenance origin = origin_of(at);
+  const Instruction *seen = NULL;
+  for (const Frame *frame = vm->frame; frame && frame->call && !origin.caller.source; frame = frame->caller) {
+    if (frame->call == seen) continue;
+    seen = frame->call;
+    Provenance call = origin_of(frame->call);
+    origin.caller = call.span.source == origin.span.source ? call.caller : call.span;
+  }
+  vm->frame = NULL;
+  if (!vm->fault.span.source) vm->fault.span = origin.span;
+  vm->fault.caller = origin.caller;
   return false;
 }

@@ -43,6 +43,7 @@ struct Vm {
   Buffer scratch;
   struct {
     Span span;
+    Span caller; // the nearest call from another file
     Buffer message;
     const char *hint;
   } fault;

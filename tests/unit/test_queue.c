@@ -9,6 +9,7 @@ typedef struct {
   Queue queue;
   Slot memory[COUNT * COMPONENT_HEADER_SLOTS];
   uint64_t seed;
+  uint32_t count;
   int spread; // deadlines are up to 2^spread away
   Tick now;
 } Trial;
@@ -30,7 +31,7 @@ static void schedule(Trial *trial, Component *timer) {
 static void advance(Trial *trial) {
   Tick earliest = TICK_NEVER;
   size_t tied = 0;
-  for (size_t i = 0; i < COUNT; i++) {
+  for (size_t i = 0; i < trial->count; i++) {
     Tick deadline = component(trial, i)->deadline;
     tied = deadline < earliest ? 1 : tied + (deadline == earliest);
     if (deadline < earliest) earliest = deadline;
@@ -55,15 +56,18 @@ static void advance(Trial *trial) {
 
 START_TEST(gives_the_earliest_deadlines_and_forgets_the_cancelled) {
   static const int spreads[] = {1, 3, 7, 13, 30, 48};
+  static const uint32_t counts[] = {3, 36, COUNT};
   Trial *trial = mem_alloc(1, sizeof *trial);
   trial->queue.memory = trial->memory;
+  queue_reset(&trial->queue, 0);
   trial->seed = (uint64_t)_i;
-  trial->spread = spreads[_i];
-  for (size_t i = 0; i < COUNT; i++) schedule(trial, component(trial, i));
+  trial->spread = spreads[_i % 6];
+  trial->count = counts[_i / 6];
+  for (size_t i = 0; i < trial->count; i++) schedule(trial, component(trial, i));
   for (int round = 0; round < ROUNDS; round++) {
     for (uint32_t k = seeded_below(&trial->seed, round % 500 ? 4 : 3000); k > 0; k--)
-      schedule(trial, component(trial, seeded_below(&trial->seed, COUNT)));
-    REQUIRE(trial->queue.entries < 4 * COUNT);
+      schedule(trial, component(trial, seeded_below(&trial->seed, trial->count)));
+    REQUIRE(trial->queue.entries < 4 * (size_t)COUNT);
     advance(trial);
   }
   queue_reset(&trial->queue, 0);
@@ -74,5 +78,5 @@ START_TEST(gives_the_earliest_deadlines_and_forgets_the_cancelled) {
 END_TEST
 
 void unit_add_tests(TCase *tests) {
-  tcase_add_loop_test(tests, gives_the_earliest_deadlines_and_forgets_the_cancelled, 0, 6);
+  tcase_add_loop_test(tests, gives_the_earliest_deadlines_and_forgets_the_cancelled, 0, 18);
 }
