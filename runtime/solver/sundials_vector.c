@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "runtime/solver/sundials.h"
+#include "support/memory.h"
 
 typedef struct {
   struct _generic_N_Vector vector;
@@ -23,7 +24,13 @@ N_Vector vector_new(N_Vector model, sunindextype length) {
   return &made->vector;
 }
 
-static N_Vector clone(N_Vector vector) { return vector_new(vector, NV_LENGTH_S(vector)); }
+// N_VClone would write through a NULL.
+static N_Vector clone(N_Vector vector) {
+  N_Vector made = vector_new(vector, NV_LENGTH_S(vector));
+  if (!made) mem_exhausted();
+  return made;
+}
+
 static void destroy(N_Vector vector) { free(vector); }
 
 static void linear_sum(double a, N_Vector x, double b, N_Vector y, N_Vector z) {
