@@ -88,10 +88,12 @@ LINK = $(CC) $(ALL_CFLAGS) -Wl,--gc-sections,--as-needed $(LDFLAGS) -o $@ $(filt
 ifneq ($(SUNDIALS),0)
 # The CVODE and IDA archives hold the serial vector, the matrices and the linear solvers too. 7.x adds a core archive,
 # which needs MPI where SUNDIALS was built with it, as Debian's is.
-SUNDIALS_CORE := $(filter /%,$(shell $(CC) -print-file-name=libsundials_core.a 2>/dev/null))
+FIND_LIBRARY = $(CC) $(patsubst -L%,-B%,$(filter -L%,$(LDFLAGS))) -print-file-name
+SUNDIALS_CORE := $(filter /%,$(shell $(FIND_LIBRARY)=libsundials_core.a 2>/dev/null))
 SUNDIALS_CPPFLAGS ?= $(if $(SUNDIALS_CORE),$(patsubst -I%,-isystem %,$(shell pkg-config --silence-errors --cflags mpi-c)))
-SUNDIALS_LIBS ?= -l:libsundials_cvode.a -l:libsundials_ida.a \
-  $(if $(SUNDIALS_CORE),$(SUNDIALS_CORE) $(shell pkg-config --silence-errors --libs mpi-c))
+SUNDIALS_ARCHIVES := $(patsubst %,$(GEN)/libsundials_%.a,cvode ida $(if $(SUNDIALS_CORE),core))
+SUNDIALS_LIBS := $(SUNDIALS_ARCHIVES) $(BUILD)/libdevsim.a \
+  $(if $(SUNDIALS_CORE),$(shell pkg-config --silence-errors --libs mpi-c))
 endif
 
 # Rewrites the target only when the text differs, so that what depends on it is rebuilt only then.
@@ -102,7 +104,7 @@ show = $(if $(V),,@echo '$(1)';)
 
 all: $(if $(wildcard cli/main.c),$(if $(filter release,$(VARIANT)),devsim,program),$(BUILD)/libdevsim.a)
 program: $(BUILD)/devsim
-generated: $(GENERATED) $(patsubst %.l,$(GEN)/%.c,$(filter %.l,$(SOURCES)))
+generated: $(GENERATED) $(SUNDIALS_ARCHIVES) $(patsubst %.l,$(GEN)/%.c,$(filter %.l,$(SOURCES)))
 
 devsim: $(BUILD)/devsim FORCE
 	@cmp -s $< $@ || cp -f $< $@
@@ -110,7 +112,7 @@ devsim: $(BUILD)/devsim FORCE
 $(BUILD)/devsim: $(BUILD)/cli/main.o $(BUILD)/libdevsim.a
 	$(call show,link $@) $(LINK) $(LIBRARIES)
 
-$(BUILD)/libdevsim.a: $(OBJECTS) $(BUILD)/objects.list
+$(BUILD)/libdevsim.a: $(OBJECTS) $(SUNDIALS_ARCHIVES) $(BUILD)/objects.list
 	@rm -f $@; $(AR) qcsT $@ $(OBJECTS)
 
 $(BUILD)/objects.list: FORCE
@@ -138,6 +140,12 @@ $(GEN)/%.c: %.l | $(BUILD)/packages.found
 $(GEN)/%.c $(GEN)/%.tab.h: %.y | $(BUILD)/packages.found
 	@mkdir -p $(@D)
 	$(call show,bison $<) bison -Wall $(if $(WERROR),-Werror) --header=$(GEN)/$*.tab.h -o $(GEN)/$*.c $<
+
+# SUNDIALS uses some of what it allocates unchecked, so its copy here calls allocators that never give NULL.
+$(GEN)/libsundials_%.a: | $(BUILD)/packages.found
+	@mkdir -p $(@D)
+	$(call show,copy $(@F)) objcopy $(foreach name,malloc calloc realloc,--redefine-sym $(name)=sundials_$(name)) \
+	  "$$($(FIND_LIBRARY)=$(@F))" $@
 
 $(GEN)/stdlib.list: FORCE
 	$(call remember,$(STDLIB))

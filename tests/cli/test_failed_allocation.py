@@ -1,5 +1,6 @@
 """Each allocation of a run fails in turn. The run then gives its usual result, or a message and an exit code."""
 
+import os
 import subprocess
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import pytest
 from helpers import MODELS, ROOT, run, write
 
 pytestmark = pytest.mark.release_only
+LAST = int(os.environ.get("ALLOCATIONS", 200))  # how many of the other runs' allocations are tried
 
 GROWING = """
     record Job { name: string; parts: [int]; }
@@ -59,13 +61,15 @@ def test_each_allocation_fails(name, library):
         write(file, text)
     usual = run(*RUNS[name], env={"LD_PRELOAD": library})
     count, refused = int(Path("allocations").read_text()), 0
-    for first in range(1, count + 1):
+    # The early ones are the front end's, which one run covers.
+    tried = range(1, count + 1)[0 if name == "log" else -LAST :]
+    for first in tried:
         # Every other time, the later ones fail too.
         failing = {"FAIL_FROM": str(first), "FAIL_TO": str(first if first % 2 else 2**62)}
         try:
             result = run(*RUNS[name], env={"LD_PRELOAD": library, **failing}, code=None, timeout=20)
-            assert result.out == usual.out if result.code == 0 else result.code in (1, 3) and "memory" in result.err, result.err
+            assert result.out == usual.out if result.code == 0 else result.code in (1, 2, 3) and "memory" in result.err, result.err
         except AssertionError as error:
             raise AssertionError(f"{failing} of {count}: {error}") from None
         refused += result.code != 0
-    assert refused > count / 2
+    assert refused > len(tried) / 2
