@@ -74,8 +74,10 @@ CC := clang
 CXX := clang++
 endif
 
+# Loading two fields as one vector just after they were stored apart stalls the processor, at every step of a run.
+NO_PAIRING = $(if $(filter -O2 -O3,$(OPT)),-fno-tree-slp-vectorize)
 # A fused multiply-add rounds differently, and a trace must be the same on every machine.
-CODE_FLAGS = $(OPT) -g -Wall -Wextra $(if $(WERROR),-Werror) -ffp-contract=off -fno-math-errno -pthread \
+CODE_FLAGS = $(OPT) $(NO_PAIRING) -g -Wall -Wextra $(if $(WERROR),-Werror) -ffp-contract=off -fno-math-errno -pthread \
   $(SANITIZE_$(VARIANT))
 ALL_CPPFLAGS = -I. -I$(GEN) -D_POSIX_C_SOURCE=200809L -D_DEFAULT_SOURCE -DDEVSIM_SUNDIALS=$(SUNDIALS) \
   $(SUNDIALS_CPPFLAGS) $(CPPFLAGS)
