@@ -232,7 +232,7 @@ static RealizedState found_state(Fitter *fitter, uint8_t number) {
 static bool list_inputs(Fitter *fitter) {
   const Observations *seen = fitter->seen;
   for (uint32_t event = 0; event < seen->events.count; event++) {
-    if (!seen->ports.items[seen->events.items[event].port].is_input) continue;
+    if (!observations_is_input(seen, event)) continue;
     if (fitter->input_count == MAX_INPUTS) return false;
     fitter->columns[event] = (uint8_t)fitter->input_count;
     fitter->inputs[fitter->input_count++] = event;
@@ -256,19 +256,24 @@ static size_t worthwhile_states(Fitter *fitter, const Realization *realization) 
   return most < MAX_STATES ? most : MAX_STATES;
 }
 
+static bool improve(Fitter *fitter, Realization *realization, size_t states, bool starts_passive) {
+  if (!fit_with(fitter, states, starts_passive)) return false;
+  realization_free(realization);
+  for (uint8_t i = 0; i < fitter->found.count; i++) vec_push(&realization->states, found_state(fitter, i));
+  realization_simplify(realization);
+  return true;
+}
+
 void realization_fit(Realization *realization) {
   const Observations *seen = realization->seen;
   Fitter fitter = {.seen = seen, .columns = mem_alloc(seen->events.count, 1), .credit = CREDIT};
   size_t most = list_inputs(&fitter) ? worthwhile_states(&fitter, realization) : 0;
-  // To suppose that the initial state sends, if it was never seen to, counts as much as one more state.
   bool passive = realization->states.items[0].delay == TICK_NEVER;
   bool fits = false;
-  for (size_t states = 1; states <= most && !fits; states++)
-    fits = fit_with(&fitter, states, passive) || (passive && fit_with(&fitter, states - 1, false));
-  if (fits) {
-    realization_free(realization);
-    for (uint8_t i = 0; i < fitter.found.count; i++) vec_push(&realization->states, found_state(&fitter, i));
-    realization_simplify(realization);
+  for (size_t states = 1; states <= most && !fits; states++) {
+    // To suppose that the initial state sends, if it was never seen to, counts as more than one more state.
+    fits = passive && improve(&fitter, realization, states - 1, false);
+    fits |= improve(&fitter, realization, states, passive);
   }
   free(fitter.columns);
 }

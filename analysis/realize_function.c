@@ -1,5 +1,6 @@
 // The part of analysis/realize_log.h that asks whether the logs can come from one deterministic, causal system.
 #include "analysis/realize_log.h"
+#include "runtime/trace/format.h"
 
 // A log, read up to some instant.
 typedef struct {
@@ -28,9 +29,12 @@ static void add_time(const Observations *seen, Tick time, Buffer *report) {
 }
 
 static void add_row(const Observations *seen, const SeenRow *row, Buffer *report) {
-  observations_event_text(seen, row->event, report);
-  buffer_add_text(report, " at ");
+  const char *cell = seen->events.items[row->event].cell;
   add_time(seen, row->time, report);
+  buffer_printf(report, ",.,%s,", observations_is_input(seen, row->event) ? "input" : "output");
+  observations_port_text(seen, row->event, report);
+  buffer_add_char(report, ',');
+  format_name(report, FORMAT_CSV, cell, strlen(cell));
 }
 
 // Where a log lacks the row that the other has, it shows the one that comes instead.
@@ -43,16 +47,16 @@ static void report_side(const Observations *seen, const Cursor *cursor, size_t p
   }
   buffer_printf(report, "  %s", log->path);
   if (row) buffer_printf(report, ":%zu", row->line);
-  buffer_add_text(report, ": ");
-  if (!row || row->time > cursor->now.time) {
-    buffer_add_text(report, position ? "no further output at " : "no output at ");
-    add_time(seen, cursor->now.time, report);
-    buffer_add_text(report, row ? "; next comes " : "; it ends at ");
-  }
+  buffer_add_text(report, row ? ": " : ": the end, at ");
   if (row)
     add_row(seen, row, report);
   else
     add_time(seen, log->end, report);
+  if (!row || row->time > cursor->now.time) {
+    buffer_add_text(report, position ? " (no further output at " : " (no output at ");
+    add_time(seen, cursor->now.time, report);
+    buffer_add_char(report, ')');
+  }
   buffer_add_char(report, '\n');
 }
 

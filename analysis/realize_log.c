@@ -227,8 +227,8 @@ static void settle_values(Reader *reader) {
     add_literal(&reader->key, seen->ports.items[cell->port].type, cell);
     events[i] = intern(&keys, reader->key.bytes, reader->key.length);
     if (events[i] < seen->events.count) continue;
-    vec_push(&seen->events,
-             (SeenEvent){cell->port, cell->index, keep(&seen->arena, buffer_text(&reader->key) + start)});
+    vec_push(&seen->events, (SeenEvent){cell->port, cell->index, keep(&seen->arena, buffer_text(&reader->key) + start),
+                                        keep(&seen->arena, cell->text)});
   }
   for (SeenLog *log = seen->logs.items; log < seen->logs.items + seen->logs.count; log++)
     for (size_t i = 0; i < log->rows.count; i++) log->rows.items[i].event = events[log->rows.items[i].event];
@@ -283,7 +283,7 @@ static void sort_rows(const Observations *seen, SeenLog *log) {
   RankedRow *ranked = mem_alloc(log->rows.count, sizeof *ranked);
   for (size_t i = 0; i < log->rows.count; i++) {
     const SeenEvent *event = &seen->events.items[log->rows.items[i].event];
-    bool is_input = seen->ports.items[event->port].is_input;
+    bool is_input = observations_is_input(seen, log->rows.items[i].event);
     ranked[i] = (RankedRow){log->rows.items[i], is_input ? (uint64_t)event->port << 32 | event->index : UINT64_MAX};
   }
   qsort(ranked, log->rows.count, sizeof *ranked, compare_rows);
@@ -298,7 +298,7 @@ static void group_instants(Observations *seen, SeenLog *log) {
     SeenInstant instant = {.time = log->rows.items[i].time, .inputs = &log->rows.items[i]};
     for (bag.count = 0; i < log->rows.count && log->rows.items[i].time == instant.time; i++) {
       uint32_t event = log->rows.items[i].event;
-      if (seen->ports.items[seen->events.items[event].port].is_input)
+      if (observations_is_input(seen, event))
         instant.input_count++;
       else
         vec_push(&bag, event);
@@ -339,12 +339,16 @@ bool observations_read(Observations *seen, const ObservationOptions *options, Di
   return ok;
 }
 
-void observations_event_text(const Observations *seen, uint32_t number, Buffer *out) {
+void observations_port_text(const Observations *seen, uint32_t number, Buffer *out) {
   const SeenEvent *event = &seen->events.items[number];
   const SeenPort *port = &seen->ports.items[event->port];
   buffer_add_text(out, port->name);
   if (port->size) buffer_printf(out, "[%u]", event->index);
-  buffer_printf(out, "%c%s", port->is_input ? '?' : '!', event->literal);
+}
+
+void observations_event_text(const Observations *seen, uint32_t event, Buffer *out) {
+  observations_port_text(seen, event, out);
+  buffer_printf(out, "%c%s", observations_is_input(seen, event) ? '?' : '!', seen->events.items[event].literal);
 }
 
 void observations_free(Observations *seen) {

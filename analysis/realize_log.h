@@ -20,6 +20,7 @@ typedef struct {
 typedef struct {
   uint32_t port, index;
   const char *literal; // as the language writes the value; empty on a bare port
+  const char *cell;    // as a log first had it
 } SeenEvent;
 
 typedef struct {
@@ -66,6 +67,10 @@ void observations_free(Observations *seen);
 // False if two logs have the same input up to some time and different output then. The report names the two rows.
 bool observations_are_function(const Observations *seen, Buffer *report);
 
+static inline bool observations_is_input(const Observations *seen, uint32_t event) {
+  return seen->ports.items[seen->events.items[event].port].is_input;
+}
+
 static inline const uint32_t *observations_bag(const Observations *seen, uint32_t bag, size_t *count) {
   *count = seen->bags.keys.items[bag].length / sizeof(uint32_t);
   return (const uint32_t *)seen->bags.keys.items[bag].bytes;
@@ -81,6 +86,8 @@ static inline bool observations_sends(const Observations *seen, const SeenInstan
   return true;
 }
 
+// `port` or `port[2]`.
+void observations_port_text(const Observations *seen, uint32_t event, Buffer *out);
 // `port?value` or `port[2]!value`.
 void observations_event_text(const Observations *seen, uint32_t event, Buffer *out);
 

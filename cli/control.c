@@ -13,8 +13,7 @@
 enum { MAX_MATCHES_SHOWN = 4 };
 
 static const Option option_controller = {"--output", "FILE", "write the controller and the closed loop there", 'o'};
-static const Option option_windows = {"--windows", "TOLERANCE",
-                                      "send `fault` if a sensor is off by more than this share", 0};
+static const Option option_windows = {"--windows", "TOLERANCE", "send `fault` if a sensor is off by this share", 0};
 
 typedef struct {
   const Arguments *args;

@@ -4,8 +4,7 @@
 #include "cli/load.h"
 #include "cli/output.h"
 
-static const Option option_observed = {"--until", "T", "how long the logs were observed; by default to their last rows",
-                                       0};
+static const Option option_observed = {"--until", "T", "the time observed; by default to the last row of each log", 0};
 
 static bool read_options(const Arguments *args, ObservationOptions *options, int *exponent, Diag *diag) {
   const Argument *until = args_find(args, &option_observed);

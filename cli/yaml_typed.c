@@ -137,6 +137,12 @@ static bool check_indent(Reader *reader, Diag *diag) {
   return false;
 }
 
+// A file that was pasted from a web page may have kept its Markdown fences.
+static void skip_fence(Reader *reader) {
+  const char *line = reader->source->text + reader->at;
+  if (strncmp(line, "```", 3) == 0) reader->at += strcspn(line, "\n");
+}
+
 static void straighten_line(Reader *reader) {
   bool after_blank = true;
   size_t size = 0;
@@ -167,6 +173,7 @@ bool yaml_straighten(const Source *source, Buffer *plain, Buffer *masked, Diag *
   Reader reader = {.source = source, .plain = plain, .masked = masked};
   while (reader.at < source->length) {
     if (!check_indent(&reader, diag)) return false;
+    skip_fence(&reader);
     straighten_line(&reader);
   }
   return true;

@@ -30,6 +30,7 @@ static void parse(const char *text, Buffer *out) {
 
 static const char *const accepted[][2] = {
     {"", "~"},
+    {"```yaml\na: 1\n```", "{a<1>}"},
     {"a: 0.10\nb: [1e3, '', null]\nc:\n", "{a<0.10>b[<1e3><>~]c~}"},
     {"é: θ\nb: \"x\\ty\"\nc: 'it''s'", "{é<θ>b<x\ty>c<it's>}"},
     {"a:\n\tb:\t1\n\tc:\n\t\t-\tx\nd:\n  - y\n", "{a{b<1>c[<x>]}d[<y>]}"},
