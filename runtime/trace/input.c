@@ -218,13 +218,25 @@ static bool advance(Input *input) {
 // The events of one instant make one bag, so this waits until a row with a later time has come.
 static bool send_due(Feed *feed, Simulation *sim) {
   Input *input = (Input *)feed;
-  while (!input->failed && feed->due == sim->vm.now) input->failed = !send_row(input) || !advance(input);
-  return !input->failed;
+  size_t errors = input->diag->errors;
+  while (!input->failed && feed->due == sim->vm.now) {
+    input->failed = !send_row(input);
+    if (input->failed) return false;
+    input->failed = !advance(input);
+  }
+  // The rows before one with a faulty time are sound, so their instant runs first. A wait that was given up ends it
+  // now.
+  return !input->failed || input->diag->errors > errors;
+}
+
+static bool is_sound(Feed *feed, Simulation *sim) {
+  (void)sim;
+  return !((Input *)feed)->failed;
 }
 
 static Input *open_file(const InputPlan *plan, const CsvPatience *patience, Heap *heap, Diag *diag) {
   Input *input = mem_alloc(1, sizeof *input);
-  *input = (Input){.feed = {.send = send_due},
+  *input = (Input){.feed = {.send = send_due, .refill = is_sound},
                    .network = plan->network,
                    .diag = diag,
                    .csv = csv_open(plan->path, patience, diag),

@@ -143,8 +143,8 @@ static ExitCode run(Trace *trace, Ending *ending) {
     *ending = ENDED_FAILED;
     return EXIT_FAILED;
   }
-  if (*ending != ENDED_FAILED) return EXIT_DONE;
-  return trace->input && input_failed(trace->input) ? EXIT_REFUSED : EXIT_FAILED;
+  if (trace->input && input_failed(trace->input) && !trace->gave_up) return EXIT_REFUSED;
+  return *ending == ENDED_FAILED ? EXIT_FAILED : EXIT_DONE;
 }
 
 ExitCode trace_run(Trace *trace, Ending *ending) {

@@ -152,9 +152,10 @@ def test_a_missing_file_and_a_folder():
     assert "directory" in simulate(MODEL, "--input", ".", code=1).err
 
 
-def test_a_fault_in_a_stream_leaves_the_trace_whole():
-    result = simulate(MODEL, "--input", "-", stdin="time,n\n1,1\n2,x\n", code=1)
-    assert result.out.endswith("1,.,input,n,1\n1,.,external,,\n") and result.err.startswith("<stdin>:3:3:")
+@pytest.mark.parametrize("row", ["2,x", "0,1", "2,1,1"])
+def test_a_fault_in_a_stream_leaves_the_trace_whole(row):
+    result = simulate(MODEL, "--input", "-", stdin=f"time,n\n1,1\n{row}\n", code=1)
+    assert result.out.endswith("1,.,input,n,1\n1,.,external,,\n") and result.err.startswith("<stdin>:3:")
 
 
 @pytest.mark.parametrize("name", ["csv", "tsv"])

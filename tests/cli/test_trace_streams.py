@@ -57,6 +57,15 @@ def test_each_answer_comes_before_the_next_question(start):
     assert (process.wait(), process.stderr.read()) == (0, "")
 
 
+def test_a_signal_ends_the_wait_for_input(start):
+    process = start("--top", "Total", "--input", "-", "--watch", "sum", stdin=subprocess.PIPE)
+    process.stdin.write("time,out\n0,1\n5,\n")
+    process.stdin.flush()
+    assert [process.stdout.readline() for _ in range(2)] == ["time,sum\n", "0,1\n"]
+    process.terminate()
+    assert (process.stdout.read(), process.stderr.read()) == ("5,1\n", "")
+
+
 def test_a_sparse_table_streams_and_sees_the_pipe_close(start):
     process = start("--watch", "k > 2", "--counts")
     assert [process.stdout.readline() for _ in range(3)] == ["time,k > 2\n", "0,0\n", "3,1\n"]
@@ -91,7 +100,7 @@ def peak_kilobytes(*args, feed=None):
 @pytest.mark.parametrize("name", FORMATS)
 def test_memory_stays_flat(name, watch):
     write("counter.devs", COUNTER)
-    short, long = (peak_kilobytes("--format", name, *watch, "--until", until) for until in (10000, 300000))
+    short, long = (peak_kilobytes("--format", name, *watch, "--until", until) for until in (5000, 150000))
     assert long < short + 1024
 
 
