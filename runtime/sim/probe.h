@@ -55,7 +55,7 @@ typedef struct {
 
 // Each adds one probe to `list`, or with wildcards one for each match. They keep nothing of `text`, and are false after
 // an error.
-// A condition: the probes are bools.
+// A condition: the probes are bools, or of TYPE_NONE where it is an event port alone.
 bool probes_add_condition(Probes *probes, Span text, Diag *diag);
 // Expressions of any type with commas between them. Each may end in `as NAME`.
 bool probes_add_list(Probes *probes, Span text, Diag *diag);

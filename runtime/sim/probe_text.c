@@ -188,6 +188,10 @@ static bool add_direct(Probes *probes, Span text, const Type *expected) {
   PathSteps steps = {0};
   bool direct = scan_path(&names, path, 0, &steps) == path.length;
   Place place = path_follow(probes, steps.items, steps.count);
+  // An event port alone is the condition that it fires.
+  if (expected && place.kind == PLACE_VALUE && place.source.kind == SOURCE_EVENT && !counted &&
+      place.source_steps == steps.count && place.type != expected)
+    expected = place.type = front_type(probes->program->front, TYPE_NONE);
   direct = direct && place.kind == PLACE_VALUE && place.used == steps.count && !place.in_list &&
            (probes->ports || !source_is_port(&place.source)) && (!counted || place.type->kind == TYPE_LIST) &&
            (!expected || place.type == expected);
@@ -227,6 +231,7 @@ typedef struct {
   VEC(Wildcard) wildcards;
   VEC(Filling) fillings;
   size_t matches;
+  bool globbed; // a `*` follows a name as it would in a shell, and cannot be a product
   // The attempt that got furthest, for the message if none matches.
   PathSteps best;
   size_t best_reach;
@@ -250,6 +255,7 @@ static void find_wildcards(Expansion *expansion) {
     if (is_letter(byte) || (byte == '*' && operand_due)) {
       at = scan_path(&expansion->names, text, at, &steps);
       note_path(expansion, &steps);
+      expansion->globbed |= byte_at(text, at) == '*' && strchr(".)", byte_at(text, at + 1));
       operand_due = steps.count == 1 && leads_operand(steps.items[0].name);
     } else {
       at = byte == '"' ? after_string(text, at) : is_digit(byte) ? after_word(text, at) : at + 1;
@@ -355,6 +361,8 @@ static bool add_expression(Probes *probes, Span text, const Type *expected, Diag
   Expansion expansion = {.probes = probes, .text = text, .expected = expected, .diag = diag};
   find_wildcards(&expansion);
   bool added = expansion.pattern.count ? add_matches(&expansion) : add_plain(probes, text, expected, diag);
+  if (!added && expansion.globbed)
+    diag_hint(diag, "a wildcard stands for a whole name or index: `*.phase`, `st[*].busy`");
   probes->items++;
   arena_free(&expansion.names);
   vec_free(&expansion.pattern);

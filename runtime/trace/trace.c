@@ -26,7 +26,9 @@ struct Trace {
 
 static bool check_stop(RowReader *reader, const Row *row) {
   Trace *trace = (Trace *)reader;
-  for (size_t i = 0; i < row->fresh_count; i++) trace->sim->vm.stop |= row->cells[row->fresh[i]]->i != 0;
+  const Column *columns = trace->plan->views[VIEW_STOP].list.items;
+  for (const uint32_t *at = row->fresh; at < row->fresh + row->fresh_count; at++)
+    trace->sim->vm.stop |= columns[*at].probe.type->kind == TYPE_NONE || row->cells[*at]->i;
   return true;
 }
 

@@ -142,7 +142,9 @@ def test_refusals(content, line, words):
     assert open("kept.csv").read() == "old"
 
 
-@pytest.mark.parametrize(("content", "words"), [("", "is empty"), ("1,x,2\n", "no header"), (b"PK\3\4\x14\0\0\0" + bytes(9), "not text")])
+@pytest.mark.parametrize(
+    ("content", "words"), [("", "is empty"), ("1,x,2\n", "no header"), (b"PK\3\4\x14\0\0\0" + bytes(9), "not text")]
+)
 def test_files_that_are_no_table(content, words):
     assert words in simulate(MODEL, "--input", write("in.csv", content), code=1).err
 
@@ -162,8 +164,14 @@ def test_a_fault_in_a_stream_leaves_the_trace_whole(row):
 def test_logs_and_tables_replay_any_string(name):
     rng = random.Random(1)
     texts = ["".join(rng.choices("='-+ \t\n\",;#\\a1é\u00a0", k=rng.randrange(4))) for _ in range(400)]
-    escaped = [text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n").replace("\t", "\\t") for text in texts]
-    write("both.devs", "const TEXTS = [" + ", ".join(f'"{text}"' for text in escaped) + """];
+    escaped = [
+        text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n").replace("\t", "\\t") for text in texts
+    ]
+    write(
+        "both.devs",
+        "const TEXTS = ["
+        + ", ".join(f'"{text}"' for text in escaped)
+        + """];
     record Note { text: string; }
     atomic Send {
       output word: string;
@@ -177,7 +185,8 @@ def test_logs_and_tables_replay_any_string(name):
       state k: int;
       on word?w { assert(w == TEXTS[k]); }
       on note?n { assert(n.text == TEXTS[k]); k += 1; }
-    }""")
+    }""",
+    )
     run("both.devs", "--top", "Send", "--watch", "word,note", "--format", name, "-o", "table")
     log = run("both.devs", "--input", "table", "--format", name).out
     assert log.count("input") == 2 * len(texts)

@@ -53,7 +53,12 @@ def test_a_bend_is_no_jump():
 
 def test_sensors_and_discrete_outputs_send_and_hold():
     sent = simulate(SAW, "--until", 1.1, "--watch", "high").rows
-    assert [(round(float(row["time"]), 6), row["high"]) for row in sent] == [(0, "0"), (0.5, "1"), (0.7, "0"), (1.1, "")]
+    assert [(round(float(row["time"]), 6), row["high"]) for row in sent] == [
+        (0, "0"),
+        (0.5, "1"),
+        (0.7, "0"),
+        (1.1, ""),
+    ]
     held = simulate(SAW, "--until", 1.2, "--watch", "count.y", "--sample", 0.3).rows
     assert [row["count.y"] for row in held] == ["0", "0", "1", "1", "2"]
 
@@ -65,7 +70,9 @@ def test_summary_integrates():
 
 
 def test_the_log_has_samples_and_transitions():
-    rows = [row for row in simulate(SAW, "--until", 1, "--sample", 0.4).rows if (row["model"], row["name"]) == ("saw", "x")]
+    rows = [
+        row for row in simulate(SAW, "--until", 1, "--sample", 0.4).rows if (row["model"], row["name"]) == ("saw", "x")
+    ]
     assert [float(row["time"]) for row in rows if row["event"] == "sample"] == [0, 0.4, 0.8, 1]
     assert (0.7, "when", 0) in [(round(float(row["time"]), 6), row["event"], float(row["value"])) for row in rows]
 
@@ -79,5 +86,8 @@ def test_sampling_never_changes_the_run():
 
 def test_stop_when_does_not_depend_on_the_samples():
     model = "continuous A { state x: real; x' = 1; }"
-    ends = {simulate(model, "--until", 10, "--stop-when", "x > 2.3456", "--watch", "x", "--sample", step).rows[-1]["time"] for step in (1, 0.0003)}
+    ends = {
+        simulate(model, "--until", 10, "--stop-when", "x > 2.3456", "--watch", "x", "--sample", step).rows[-1]["time"]
+        for step in (1, 0.0003)
+    }
     assert ends == {"2.346"}

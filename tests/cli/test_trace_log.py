@@ -82,7 +82,9 @@ def test_python_reads_every_kind_of_cell(name, separator):
 
 
 def test_json_lines_are_strict_json():
-    rows = [json.loads(line, parse_constant=pytest.fail) for line in simulate(VALUES, "--format", "jsonl").out.splitlines()]
+    rows = [
+        json.loads(line, parse_constant=pytest.fail) for line in simulate(VALUES, "--format", "jsonl").out.splitlines()
+    ]
     assert all(list(row) == ["time", "model", "event", "name", "value"] for row in rows)
     values = {row["name"]: row["value"] for row in rows}
     assert values["flag"] is True and values["far"] == "-inf" and values["small"] == 1e-7
@@ -103,7 +105,9 @@ def test_text_is_aligned_and_has_one_line_a_row():
     assert all(line[start] != " " and line[start - 1] == " " for line in text for start in starts[1:])
 
 
-@pytest.mark.parametrize(("path", "name"), [("a.TSV", "tsv"), ("a.jsonl", "jsonl"), ("a.vcd", "vcd"), ("a.txt", "text"), ("a", "csv")])
+@pytest.mark.parametrize(
+    ("path", "name"), [("a.TSV", "tsv"), ("a.jsonl", "jsonl"), ("a.vcd", "vcd"), ("a.txt", "text"), ("a", "csv")]
+)
 def test_the_extension_names_the_format(path, name):
     assert run(SHOP, "--until", 6, "-o", path).out == ""
     assert open(path).read() == run(SHOP, "--until", 6, "--format", name).out
@@ -146,7 +150,11 @@ def test_written_models_keep_model_order():
       link w.cells -> a;
       select;
     }"""
-    assert lines(simulate(model, "--until", 1).out)[3:] == ["1,a,written,n,20", "1,w,internal,turns,1", "1,z,written,n,10"]
+    assert lines(simulate(model, "--until", 1).out)[3:] == [
+        "1,a,written,n,20",
+        "1,w,internal,turns,1",
+        "1,z,written,n,10",
+    ]
 
 
 def read_vcd(text):

@@ -58,7 +58,9 @@ def test_names_and_paths_stay_text():
     assert sorted(os.listdir()) == ["model.devs", path]
 
 
-@pytest.mark.parametrize("value", ["0", "5", "inf", "0 / 0", "1e308", "1e-320", "1e9 + now * 1e-6", "-1e308 * (now - 1)"])
+@pytest.mark.parametrize(
+    "value", ["0", "5", "inf", "0 / 0", "1e308", "1e-320", "1e9 + now * 1e-6", "-1e308 * (now - 1)"]
+)
 def test_any_value_can_be_drawn(value):
     model = f"atomic A {{ output never: real; state x: real = {value}; after 1 {{ x = {value}; }} }}"
     simulate(model, "--until", 2, "--watch", "x,never", "--plot", "a.svg")

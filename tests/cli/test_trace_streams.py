@@ -25,7 +25,9 @@ def start():
 
     def launch(*args, **streams):
         command = ["timeout", str(TIMEOUT), DEVSIM, "counter.devs", *map(str, args)]
-        started.append(subprocess.Popen(command, **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, **streams}))
+        started.append(
+            subprocess.Popen(command, **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, **streams})
+        )
         return started[-1]
 
     yield launch
@@ -78,7 +80,10 @@ FORMATS = ["csv", "tsv", "jsonl", "vcd", "text", "summary"]
 
 @pytest.mark.parametrize("name", FORMATS)
 def test_a_full_disk(name):
-    assert "No space left" in run(write("counter.devs", COUNTER), "--until", 5000, "--format", name, "-o", "/dev/full", code=3).err
+    assert (
+        "No space left"
+        in run(write("counter.devs", COUNTER), "--until", 5000, "--format", name, "-o", "/dev/full", code=3).err
+    )
 
 
 def test_a_failed_write_leaves_whole_rows(start):

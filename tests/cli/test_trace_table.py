@@ -71,6 +71,7 @@ def test_names(watch, names):
         ("line.st[3].n", "line.st[0] to line.st[2]"),
         ("line.st.n", "needs a whole number"),
         ("line.st[0].out[2]", "has no element 2"),
+        ("li*.done", "a whole name"),
         ("line", "is a component"),
         ("line.done.bron", "born"),
         ("line.st[0].q[*]", "elements of a list"),
@@ -107,13 +108,22 @@ def test_a_change_that_is_undone_within_the_instant_makes_no_row():
 
 def test_samples_go_on_after_the_model_is_passive():
     model = "atomic A { state n: int; phase a { after 0.15 -> b { n = 1; } } phase b; }"
-    assert table(model, "--until", 0.35, "--watch", "n", "--sample", 0.1)[1:] == ["0,0", "0.1,0", "0.2,1", "0.3,1", "0.35,1"]
+    assert table(model, "--until", 0.35, "--watch", "n", "--sample", 0.1)[1:] == [
+        "0,0",
+        "0.1,0",
+        "0.2,1",
+        "0.3,1",
+        "0.35,1",
+    ]
     assert table(model, "--watch", "n", "--sample", 0.1)[1:] == ["0,0", "0.1,0", "0.15,1"]
     assert table(model, "--watch", "n", "--warmup", 1)[1:] == []
 
 
 def test_json_table():
-    rows = [json.loads(line) for line in run(SHOP, "--until", 5, "--watch", "cpu.phase,done", "--format", "jsonl").out.splitlines()]
+    rows = [
+        json.loads(line)
+        for line in run(SHOP, "--until", 5, "--watch", "cpu.phase,done", "--format", "jsonl").out.splitlines()
+    ]
     assert rows[1:] == [
         {"time": 2, "cpu.phase": "busy", "done": None},
         {"time": 5, "cpu.phase": "idle", "done": {"id": 0, "born": 2}},
@@ -126,6 +136,7 @@ def test_json_table():
         ("line.st[2].n > 2", "3"),
         ("line.st[*].mood == overflow", "3"),
         ("line.done.id < -5", "4"),
+        ("line.done", "2"),
         ("line.st[2].ping", "3"),
         ("line.st[2].ping and line.st[1].ping", "6"),
         ("now > 4.5", "5"),
@@ -133,7 +144,9 @@ def test_json_table():
     ],
 )
 def test_stop_when(condition, end):
-    result = simulate(LINE, "--until", 99, "--stop-when", condition, "--watch", "grid[0][0].n", "--sample", 0.7, "--counts")
+    result = simulate(
+        LINE, "--until", 99, "--stop-when", condition, "--watch", "grid[0][0].n", "--sample", 0.7, "--counts"
+    )
     assert (result.rows[-1]["time"], result.counts["ended"]) == (end, "stop")
 
 
@@ -153,7 +166,9 @@ def test_watching_never_changes_the_run():
 
 def test_the_table_agrees_with_the_log():
     base = (MODELS / "mm1.devs", "--until", 300)
-    settled = {row["time"]: row["value"] for row in run(*base).rows if (row["model"], row["name"]) == ("station", "len(queue)")}
+    settled = {
+        row["time"]: row["value"] for row in run(*base).rows if (row["model"], row["name"]) == ("station", "len(queue)")
+    }
     expected = []
     for time, value in settled.items():
         if not expected or expected[-1] != f"{expected[-1].split(',')[0]},{value}":
@@ -220,5 +235,10 @@ def test_summary_defaults_to_the_root_outputs():
 
 
 def test_summary_of_lists_and_records():
-    assert simulate(LINE, "--until", 4, "--watch", "line.st[0].q", "--format", "summary").summary["len(line.st[0].q)", "mean"] == 1.5
+    assert (
+        simulate(LINE, "--until", 4, "--watch", "line.st[0].q", "--format", "summary").summary[
+            "len(line.st[0].q)", "mean"
+        ]
+        == 1.5
+    )
     assert run(SHOP, "--until", 10, "--watch", "cpu.job", "--format", "summary").summary["cpu.job.id", "final"] == 4
