@@ -8,6 +8,7 @@
 #include "parser/ir.h"
 
 enum { AST_MAX_NESTING = 1000 };
+#define AST_TOO_DEEP "this is nested too deeply: the limit for expressions and blocks is 1,000 levels"
 
 typedef struct AstExpr AstExpr;
 typedef struct AstArg AstArg;

@@ -110,11 +110,9 @@ static const Model *model_in_sight(const Body *body, const char *name, unsigned 
 }
 
 Symbol *body_peek(const Body *body, const char *name, unsigned kinds) {
-  for (const Body *at = body; at && (kinds & SYMBOL_VAR); at = at->outer) {
-    Symbol *local = find_local(at, name);
-    if (local) return local;
-  }
-  return scope_peek(body->checker, body->file, model_in_sight(body, name, kinds), name, kinds);
+  Symbol *local = kinds & SYMBOL_VAR ? find_local(body, name) : NULL;
+  if (kinds & SYMBOL_VAR && !local && body->outer) local = find_local(body->outer, name);
+  return local ? local : scope_peek(body->checker, body->file, model_in_sight(body, name, kinds), name, kinds);
 }
 
 Symbol *body_find(Body *body, AstName name, unsigned kinds) {

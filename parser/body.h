@@ -188,7 +188,7 @@ bool call_bind(Body *body, const Symbol *owner, const AstExpr *call, Arguments *
 // make_sequence to close, it returns true.
 bool call_keep_order(Body *body, const Arguments *arguments, IrExpr **values, BlockMark *mark);
 // NULL if no built-in has the name.
-IrExpr *check_builtin(Body *body, const AstExpr *call, const Type *hint);
+IrExpr *check_builtin(Body *body, const AstExpr *ast, const Type *hint);
 bool builtin_exists(const char *name);
 void builtin_offer_names(Near *near);
 const char *builtin_name(Builtin builtin);

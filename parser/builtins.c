@@ -244,6 +244,8 @@ static bool element_settles_list(Call *call, const Arguments *arguments) {
 IrExpr *check_builtin(Body *body, const AstExpr *ast, const Type *hint) {
   Call call = {body, find_signature(ast->left->text), .hint = hint};
   if (!call.signature) return NULL;
+  IrExpr *unchecked = make_poison(body, ast->span);
+  for (size_t i = 0; i < MOST_PARAMS; i++) call.args[i] = unchecked;
   Builtin builtin = (Builtin)(call.signature - signatures);
   uint32_t count = (uint32_t)strlen(call.signature->types) - 1;
   uint32_t given = 0;

@@ -246,12 +246,11 @@ void suggest_unknown_global(Checker *checker, File *file, const Model *model, As
 
 // ---- model.c
 
-// The model for these type arguments, one for each `type` parameter. It is put on the work list.
-Model *model_instantiate(Checker *checker, Symbol *symbol, const Type **type_args, Span span);
+// The model for the types that a component's `call` in `user` gives; both may be NULL. It is put on the work list.
+// A type that is neither given nor has a default is left open, which makes the model a sketch.
+Model *model_instantiate(Checker *checker, Symbol *symbol, Model *user, const AstExpr *call);
 // The number of its `type` parameters.
 uint32_t model_type_count(Checker *checker, const Symbol *symbol);
-// What a `type` parameter is given, as an argument or as its default.
-const Type *model_type_argument(Checker *checker, File *file, Model *model, const AstExpr *value);
 void model_declare(Model *model);
 void model_declare_member(Model *model, const AstDecl *decl);
 

@@ -57,32 +57,6 @@ static Symbol *find_model(Model *model, const AstExpr *ast) {
   return model->checker->diag->errors == errors ? symbol : NULL;
 }
 
-static const AstExpr *argument_for(const AstExpr *call, const Symbol *item) {
-  uint32_t position = 0;
-  for (const AstArg *arg = call->args; arg; arg = arg->next, position++)
-    if (arg->label.text ? arg->label.text == item->name.text : position == item->number) return arg->value;
-  return NULL;
-}
-
-// A type that is missing is reported with the other arguments.
-static Model *instantiate(Model *model, Symbol *symbol, const AstExpr *call) {
-  Checker *checker = model->checker;
-  VEC(const Type *) types = {0};
-  for (uint32_t i = 0; i < symbol->item_count; i++) {
-    const AstDecl *param = symbol->items[i]->decl;
-    if (!type_is_parameter(checker, symbol->file, param)) continue;
-    const AstExpr *given = argument_for(call, symbol->items[i]);
-    const Type *type = given          ? model_type_argument(checker, model->file, model, given)
-                       : param->value ? model_type_argument(checker, symbol->file, NULL, param->value)
-                                      : &checker->poison;
-    vec_push(&types, type);
-  }
-  Model *instance = model_instantiate(checker, symbol, types.items, call->span);
-  vec_free(&types);
-  model_declare(instance);
-  return instance;
-}
-
 static Symbol *declare_component(Model *model, AstName name, uint32_t dimensions) {
   Checker *checker = model->checker;
   Symbol *symbol = symbol_new(checker, SYMBOL_COMPONENT, name, model->file, model);
@@ -123,7 +97,8 @@ static void list_component(Model *model, const AstStmt *part, const AstStmt *blo
     component->unsound = true;
     return;
   }
-  Model *instance = instantiate(model, found, part->value);
+  Model *instance = model_instantiate(checker, found, model, part->value);
+  model_declare(instance);
   checker_put(checker, model, part, SPACE_OTHER, instance);
   checker_put(checker, component, block, SPACE_OTHER, instance);
   if (checker_get(checker, component, instance, SPACE_OTHER)) return;

@@ -225,11 +225,13 @@ static void audit_node(const Audit *audit, uint32_t effects, Span span, const Ir
 // What lowering made, and what has a role of its own that forbids the same, answers for itself.
 static bool audit_expr(IrVisitor *visitor, const IrExpr *expr) {
   const Audit *audit = (Audit *)visitor;
-  const Proc *callee = expr->kind == EXPR_CALL ? proc_of(expr->proc) : NULL;
-  if (!callee)
+  if (expr->kind != EXPR_CALL) {
     audit_node(audit, own_effects(expr), expr->span, NULL);
-  else if (callee->symbol || callee->role.what)
-    audit_node(audit, own_effects(expr) & ~callee->role.forbidden, expr->span, expr->proc);
+    return true;
+  }
+  const Proc *callee = proc_of(expr->proc);
+  if (callee->symbol || callee->role.what)
+    audit_node(audit, callee->ir.effects & ~callee->role.forbidden, expr->span, expr->proc);
   return true;
 }
 

@@ -40,29 +40,15 @@ static void check_resolution(Checker *checker) {
   }
 }
 
-// With the defaults of its `type` parameters. Any that has none is left open, and makes it a sketch.
-static Model *instantiate_alone(Checker *checker, Symbol *symbol) {
-  VEC(const Type *) types = {0};
-  for (uint32_t i = 0; i < symbol->item_count; i++) {
-    const AstDecl *param = symbol->items[i]->decl;
-    if (!type_is_parameter(checker, symbol->file, param)) continue;
-    const Type *type = param->value ? model_type_argument(checker, symbol->file, NULL, param->value) : &checker->poison;
-    vec_push(&types, type);
-  }
-  Model *model = model_instantiate(checker, symbol, types.items, NO_SPAN);
-  vec_free(&types);
-  return model;
-}
-
 static void want_plain_model(Checker *checker, Symbol *symbol) {
   if (symbol->kind == SYMBOL_MODEL && !symbol->file->in_library && !model_type_count(checker, symbol))
-    instantiate_alone(checker, symbol);
+    model_instantiate(checker, symbol, NULL, NULL);
 }
 
 // A generic model that nothing uses is checked all the same, as far as it can be without its types.
 static void want_unused_model(Checker *checker, Symbol *symbol) {
   if (symbol->kind == SYMBOL_MODEL && !symbol->file->in_library && symbol->progress == PROGRESS_NEW)
-    instantiate_alone(checker, symbol);
+    model_instantiate(checker, symbol, NULL, NULL);
 }
 
 static Symbol *find_root(Checker *checker, const FrontOptions *options) {
@@ -87,7 +73,7 @@ static Symbol *find_root(Checker *checker, const FrontOptions *options) {
 static void choose_root(Checker *checker, const FrontOptions *options) {
   Symbol *symbol = find_root(checker, options);
   if (!symbol) return;
-  const Model *root = instantiate_alone(checker, symbol);
+  const Model *root = model_instantiate(checker, symbol, NULL, NULL);
   if (!root->sketch) {
     checker->program.root = &root->ir;
   } else if (!options->root_optional) {

@@ -41,8 +41,7 @@ IrVar *emit_temporary(Body *body, IrExpr *value) {
 // One that is too deep becomes poison, with nothing below it.
 static IrExpr *limit_height(Body *body, IrExpr *expr) {
   if (body->depth + expr->height <= DEEPEST || !expr->count) return expr;
-  diag_error(body->checker->diag, expr->span,
-             "this is nested too deeply: the limit for expressions and blocks is 1,000 levels");
+  diag_error(body->checker->diag, expr->span, AST_TOO_DEEP);
   return make_poison(body, expr->span);
 }
 

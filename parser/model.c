@@ -11,7 +11,7 @@ uint32_t model_type_count(Checker *checker, const Symbol *symbol) {
   return count;
 }
 
-const Type *model_type_argument(Checker *checker, File *file, Model *model, const AstExpr *value) {
+static const Type *type_argument(Checker *checker, File *file, Model *model, const AstExpr *value) {
   AstType type = {.span = value->span};
   for (; value->kind == AST_LIST && value->args && !value->args->next; value = value->args->value) type.lists++;
   if (value->kind != AST_NAME) {
@@ -39,8 +39,7 @@ static Model *new_model(Checker *checker, Symbol *symbol, const Type **type_args
   return model;
 }
 
-Model *model_instantiate(Checker *checker, Symbol *symbol, const Type **type_args, Span span) {
-  uint32_t count = model_type_count(checker, symbol);
+static Model *specialize(Checker *checker, Symbol *symbol, const Type **type_args, uint32_t count, Span span) {
   for (uint32_t i = 0; i < count && checker->specializations > MOST_SPECIALIZATIONS; i++)
     type_args[i] = &checker->poison;
   const void *key = count ? intern_name(&checker->names, (const char *)type_args, count * sizeof(const Type *)) : NULL;
@@ -53,6 +52,29 @@ Model *model_instantiate(Checker *checker, Symbol *symbol, const Type **type_arg
   model = new_model(checker, symbol, type_args, count, span);
   checker_put(checker, symbol, key, SPACE_OTHER, model);
   symbol->progress = PROGRESS_STARTED;
+  return model;
+}
+
+static const AstExpr *argument_for(const AstExpr *call, const Symbol *item) {
+  uint32_t position = 0;
+  for (const AstArg *arg = call->args; arg; arg = arg->next, position++)
+    if (arg->label.text ? arg->label.text == item->name.text : position == item->number) return arg->value;
+  return NULL;
+}
+
+Model *model_instantiate(Checker *checker, Symbol *symbol, Model *user, const AstExpr *call) {
+  VEC(const Type *) types = {0};
+  for (uint32_t i = 0; i < symbol->item_count; i++) {
+    const AstDecl *param = symbol->items[i]->decl;
+    if (!type_is_parameter(checker, symbol->file, param)) continue;
+    const AstExpr *given = call ? argument_for(call, symbol->items[i]) : NULL;
+    const Type *type = given          ? type_argument(checker, user->file, user, given)
+                       : param->value ? type_argument(checker, symbol->file, NULL, param->value)
+                                      : &checker->poison;
+    vec_push(&types, type);
+  }
+  Model *model = specialize(checker, symbol, types.items, (uint32_t)types.count, call ? call->span : NO_SPAN);
+  vec_free(&types);
   return model;
 }
 

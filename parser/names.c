@@ -139,23 +139,21 @@ static const char *foreign_hint(const char *name, bool called) {
       {true, " internal external ", "only a `confluent` block can call it"},
       {true, " imminent ", "only a `select` block can call it"},
   };
-  size_t length = strlen(name);
   for (size_t i = 0; i < COUNT_OF(habits); i++)
-    for (const char *at = habits[i].names; habits[i].called == called && (at = strstr(at, name)); at++)
-      if (at[-1] == ' ' && at[length] == ' ') return habits[i].hint;
+    if (habits[i].called == called && near_is_listed(habits[i].names, name, strlen(name))) return habits[i].hint;
   return NULL;
 }
 
 static void hint_at_port(const Body *body, const Symbol *port) {
   Diag *diag = body->checker->diag;
   const char *name = port->name.text;
-  if (body->model->ir.kind == MODEL_COUPLED)
+  if (port->model->ir.kind == MODEL_COUPLED)
     diag_hint(diag, "a coupling names the value that passes: `connect %s?x if ... -> b.in!x;`", name);
   else if (port->port->is_input)
     diag_hint(diag, "a rule names the value that comes: `on %s?x { ... }`", name);
   else
     diag_hint(diag, "it holds no value. To send on it, write `%s!value` in %s", name,
-              body->model->tuple_form ? "`output { }`" : "an `emit`");
+              port->model->tuple_form ? "`output { }`" : "an `emit`");
 }
 
 static void report_out_of_sight(const Body *body, AstName name, const Symbol *symbol) {

@@ -102,13 +102,12 @@ static IrExpr *set_aside(Body *body, IrVar **kept, IrExpr *value) {
 }
 
 IrExpr *check_binary(Body *body, const AstExpr *ast) {
-  if (ast->left->kind != AST_BINARY) return check_first(body, ast);
   VEC(const AstExpr *) chain = {0};
-  for (; ast->kind == AST_BINARY; ast = ast->left) vec_push(&chain, ast);
+  for (; ast->left->kind == AST_BINARY; ast = ast->left) vec_push(&chain, ast);
   bool cut = chain.count > LONGEST_CHAIN;
   BlockMark mark = cut ? block_begin(body) : (BlockMark){0};
   IrVar *kept = NULL;
-  IrExpr *value = check_first(body, vec_pop(&chain));
+  IrExpr *value = check_first(body, ast);
   while (chain.count) {
     if (cut && chain.count % LONGEST_CHAIN == 0) value = set_aside(body, &kept, value);
     value = apply(body, vec_pop(&chain), value);

@@ -12,7 +12,7 @@ void parser_recover(Parser *p, uint32_t depth) {
 
 void parser_too_deep(Parser *p, Span span) {
   if (!p->stopped) {
-    diag_error(p->diag, span, "this is nested too deeply: the limit for expressions and blocks is 1,000 levels");
+    diag_error(p->diag, span, AST_TOO_DEEP);
     diag_hint(p->diag, "name its parts with `let`, or move them into a `fn`");
   }
   p->damaged = p->stopped = true;

@@ -186,7 +186,7 @@ static bool refuse_variable(Body *body, const IrExpr *root) {
              : var->kind == VAR_LINK   ? "a link"
                                        : "a constant");
   if (phase) diag_hint(diag, "enter another phase with `goto name;`");
-  if (var->kind == VAR_PARAM && body->model->ir.kind != MODEL_COUPLED)
+  if (var->kind == VAR_PARAM && body->model && body->model->ir.kind != MODEL_COUPLED)
     diag_hint(diag, "start a state from it: `state current: %s = %s;`", var->type->name, var->name);
   return true;
 }

@@ -116,8 +116,8 @@ static IrExpr *check_condition(Body *body, const AstExpr *ast) {
 }
 
 static void check_branches(Body *body, const AstStmt *stmt) {
-  size_t arms = 0;
-  for (const AstStmt *arm = stmt; arm && arm->kind == AST_BRANCH; arm = arm->otherwise) arms++;
+  size_t arms = 1;
+  for (const AstStmt *arm = stmt->otherwise; arm && arm->kind == AST_BRANCH; arm = arm->otherwise) arms++;
   Chain chain = chain_begin(body, arms, stmt->span);
   for (const AstStmt *arm = stmt; arm; arm = arm->otherwise) {
     body->reachable = chain.entered;
@@ -208,7 +208,7 @@ static void check_phase_jump(Body *body, const AstStmt *stmt) {
   if (body->model && body->model->tuple_form) {
     diag_error(diag, stmt->span, "`%s` belongs to the phase form", word);
     diag_hint(diag, "the tuple form sets its deadline with `ta`, after every transition");
-  } else if (body->jumps == JUMPS_NONE || body->model->ir.kind == MODEL_DISCRETE) {
+  } else if (body->jumps == JUMPS_NONE || !body->model || body->model->ir.kind == MODEL_DISCRETE) {
     diag_error(diag, stmt->span, "`%s` can stand only in the block of a rule, or in `init` or `confluent`", word);
   } else if (stmt->kind == AST_GOTO) {
     phase_goto(body, stmt->name);

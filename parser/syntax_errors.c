@@ -27,11 +27,6 @@ static Setting setting_of(const Parser *p) {
 
 static Span end_of(Span span) { return (Span){span.source, span.offset + span.length, 0}; }
 
-static bool spells(Token token, const char *word) {
-  return strlen(word) == token.span.length &&
-         memcmp(token.span.source->text + token.span.offset, word, strlen(word)) == 0;
-}
-
 void parser_report_semicolon(Parser *p, Token after) {
   diag_error(p->diag, end_of(after.span), "expected `;` after `%.*s`", SPAN_TEXT(after.span));
   diag_hint(p->diag, "%s",
@@ -64,15 +59,8 @@ static const char *const starters[] = {
     [IN_BLOCK] = " let if while for goto restart return break continue ",
 };
 
-// Whether a list of words, each between spaces, holds this one.
-static bool lists(const char *words, const char *word, size_t length) {
-  for (const char *at = words; at[1]; at = strchr(at + 1, ' '))
-    if (strncmp(at + 1, word, length) == 0 && at[1 + length] == ' ') return true;
-  return false;
-}
-
 static bool is_among(Token token, const char *words) {
-  return token.span.length && lists(words, token.span.source->text + token.span.offset, token.span.length);
+  return token.span.length && near_is_listed(words, token.span.source->text + token.span.offset, token.span.length);
 }
 
 #define ANYWHERE (~0U)
@@ -131,7 +119,8 @@ static const char *misplaced_hint(const Slip *slip) {
 static const char *near_starter(const Slip *slip) {
   Near near = {.wanted = ast_name(slip->p, slip->p->head.span).text};
   for (TokenKind kind = TOKEN_AFTER; !token_is_sign(kind); kind++)
-    if (lists(starters[slip->setting], token_text(kind), strlen(token_text(kind)))) near_offer(&near, token_text(kind));
+    if (near_is_listed(starters[slip->setting], token_text(kind), strlen(token_text(kind))))
+      near_offer(&near, token_text(kind));
   return near.best;
 }
 
@@ -260,7 +249,7 @@ static const char *operator_hint(const Slip *slip) {
   if (kind == TOKEN_OPEN_BRACE && wants_value(slip) && slip->last != TOKEN_AFTER && slip->last != TOKEN_IF)
     return "a list is written `[1, 2]`, and a record `Job(id: 1)`";
   if (kind == TOKEN_IN && follows_value(slip)) return "to look for an element, write `contains(list, x)`";
-  if (kind == TOKEN_NAME && follows_value(slip) && spells(slip->p->token, "mod")) return "write `%`";
+  if (kind == TOKEN_NAME && follows_value(slip) && is_among(slip->p->token, " mod ")) return "write `%`";
   if (kind == TOKEN_NAME && follows_value(slip) && is_among(slip->p->token, " AND OR "))
     return "write `and` and `or` in lower case";
   if (kind == TOKEN_COMMA && slip->last == TOKEN_INT && follows_value(slip))

@@ -57,7 +57,7 @@ const Type *type_resolve_link(Model *model, const AstDecl *decl) {
   if (!target) suggest_unknown_global(checker, model->file, model, decl->type->name, SYMBOL_MODEL);
   if (problem) diag_error(checker->diag, decl->type->span, "%s", problem);
   if (!target || problem) return &checker->poison;
-  const IrModel *ir = &model_instantiate(checker, target, NULL, decl->type->span)->ir;
+  const IrModel *ir = &model_instantiate(checker, target, NULL, NULL)->ir;
   bool writes = decl->kind == DECL_WRITES;
   const void *key = checker_name(checker, writes ? "writes" : "reads");
   Type *link = checker_get(checker, ir, key, SPACE_OTHER);

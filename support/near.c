@@ -40,3 +40,9 @@ void near_offer(Near *near, const char *candidate) {
   near->best = candidate;
   near->distance = distance;
 }
+
+bool near_is_listed(const char *words, const char *word, size_t length) {
+  for (const char *at = words + 1; *at; at += strcspn(at, " ") + 1)
+    if (strcspn(at, " ") == length && memcmp(at, word, length) == 0) return true;
+  return false;
+}

@@ -2,6 +2,7 @@
 #ifndef SUPPORT_NEAR_H
 #define SUPPORT_NEAR_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 // Start with `Near near = {.wanted = name}` and offer each candidate. `best` stays NULL if none is close.
@@ -11,5 +12,7 @@ typedef struct {
 } Near;
 
 void near_offer(Near *near, const char *candidate);
+// For tables of known slips: whether `words`, each of which stands between spaces, holds this one.
+bool near_is_listed(const char *words, const char *word, size_t length);
 
 #endif
