@@ -60,10 +60,10 @@ static const char *fresh(FlatNames *names, const char *stem) {
   return kept;
 }
 
-static bool starts_a_word(const FlatNames *names, const Buffer *stem) {
+static bool starts_a_word(const FlatNames *names, Buffer *stem) {
   for (size_t i = 0; i < names->spellings.keys.count; i++) {
     const char *text = names->spellings.keys.items[i].bytes;
-    if (strncmp(text, stem->bytes, stem->length) != 0) continue;
+    if (strncmp(text, buffer_text(stem), stem->length) != 0) continue;
     if (!text[stem->length] || (text[stem->length] == '_' && isdigit((unsigned char)text[stem->length + 1])))
       return true;
   }

@@ -3,7 +3,6 @@
 #include "cli/dot.h"
 #include "cli/load.h"
 #include "cli/output.h"
-#include "runtime/trace/format.h"
 #include "runtime/trace/tool.h"
 
 // Graphviz takes minutes over a picture much larger than this.
@@ -13,17 +12,9 @@ enum { SMALL_PICTURE = 60 };
 static const Option option_phases = {"--phases", NULL, "state diagrams instead of couplings", 0};
 static const Option option_depth = {"--depth", "N", "open coupled models only N levels deep", 0};
 
-// What dot must be told to make this file, or NULL if it is to hold DOT.
-static const char *picture_argument(const char *path) {
-  static const char *const kinds[][2] = {{".svg", "-Tsvg"}, {".png", "-Tpng"}, {".pdf", "-Tpdf"}};
-  for (size_t i = 0; path && i < COUNT_OF(kinds); i++)
-    if (format_has_extension(path, kinds[i][0])) return kinds[i][1];
-  return NULL;
-}
-
 static ExitCode save(const char *path, Buffer *dot, size_t nodes, Diag *diag) {
-  const char *argument = picture_argument(path);
-  if (!argument) return output_write(path, dot, diag);
+  const char *kind = output_picture_kind(path);
+  if (!kind) return output_write(path, dot, diag);
   if (!output_possible(path, diag)) return EXIT_FAILED;
   if (nodes > LARGE_PICTURE) {
     diag_warning(diag, NO_SPAN, "the picture has %zu nodes, so Graphviz may take very long", nodes);
@@ -31,10 +22,12 @@ static ExitCode save(const char *path, Buffer *dot, size_t nodes, Diag *diag) {
     diag_flush(diag, stderr);
   }
   // A small picture gets enough pixels for a slide. The setting goes before the closing brace.
-  if (nodes <= SMALL_PICTURE && strcmp(argument, "-Tpng") == 0) {
+  if (nodes <= SMALL_PICTURE && strcmp(kind, "png") == 0) {
     dot->length -= strlen("}\n");
     buffer_add_text(dot, "graph [dpi=160]}\n");
   }
+  char argument[8];
+  (void)snprintf(argument, sizeof argument, "-T%s", kind);
   Buffer picture = {0};
   ExitCode code = tool_run(TOOL_DOT, argument, dot, &picture, diag) ? output_write(path, &picture, diag) : EXIT_FAILED;
   buffer_free(&picture);

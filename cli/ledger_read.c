@@ -116,7 +116,7 @@ static bool take_points(const Ledger *ledger, Results *design) {
   uint64_t count = 1;
   for (size_t i = 0; i < design->axes.count && count <= RESULTS_MAX_POINTS; i++)
     count *= design->axes.items[i].values.count;
-  if (count != ledger->fields.count - 1 || count > RESULTS_MAX_POINTS) return false;
+  if (!count || count != ledger->fields.count - 1 || count > RESULTS_MAX_POINTS) return false;
   for (size_t i = 1; i <= count; i++) {
     uint64_t shape = 0;
     if (!field_whole(ledger, i, 10, &shape) || shape >= design->shapes.count) return false;

@@ -4,6 +4,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "runtime/trace/format.h"
 #include "runtime/trace/sink.h"
 
 const Option option_output = {"--output", "FILE", "write there instead of to standard output", 'o'};
@@ -61,6 +62,20 @@ bool output_distinct(const char *path, const char *other, Diag *diag) {
            a.st_dev == b.st_dev && a.st_ino == b.st_ino;
   if (same) diag_error(diag, NO_SPAN, "`%s` is named for two outputs, so one would overwrite the other", path);
   return !same;
+}
+
+const char *output_picture_kind(const char *path) {
+  static const char *const extensions[] = {".svg", ".png", ".pdf"};
+  for (size_t i = 0; path && i < COUNT_OF(extensions); i++)
+    if (format_has_extension(path, extensions[i])) return extensions[i] + 1;
+  return NULL;
+}
+
+bool output_takes_text(const char *path, Diag *diag) {
+  if (!output_picture_kind(path)) return true;
+  diag_error(diag, NO_SPAN, "`%s` is named like a picture, but the output is text", path);
+  diag_hint(diag, "to draw a picture, use `--plot %s`", path);
+  return false;
 }
 
 bool output_failed(const char *path, int failure, Diag *diag) {

@@ -16,6 +16,10 @@ bool output_spares(const char *path, const char *input, Diag *diag);
 bool output_spares_sources(const char *path, const Front *front, Diag *diag);
 // Likewise if two outputs are one file, whether or not it exists yet.
 bool output_distinct(const char *path, const char *other, Diag *diag);
+// `svg`, `png` or `pdf` by the extension, else NULL.
+const char *output_picture_kind(const char *path);
+// False, after an error that points to `--plot`, if it is such a path. That is EXIT_USAGE.
+bool output_takes_text(const char *path, Diag *diag);
 // False, after an error, if `path` plainly cannot be written: for a check before long work. That is EXIT_FAILED.
 bool output_possible(const char *path, Diag *diag);
 

@@ -56,8 +56,8 @@ static bool read_number(const YamlNode *node, const char *what, Decimal *number,
 bool range_read(Range *range, const YamlNode *map, Diag *diag) {
   static const char *const keys[] = {"from", "to", "step", NULL};
   if (!yaml_known_keys(map, keys, diag)) return false;
-  Decimal from;
-  Decimal to;
+  Decimal from = {0};
+  Decimal to = {0};
   Decimal step = {1, 0};
   const YamlNode *given_step = yaml_find(map, "step");
   if (!read_number(yaml_require(map, "from", diag), "`from`", &from, diag) ||

@@ -31,6 +31,7 @@ bool report_read(Report *report, const Arguments *args, Diag *diag) {
   report->output = args_text(args, &option_output);
   report->plot = args_text(args, &option_plot);
   report->each |= args_find(args, &option_each) != NULL;
+  if (!args_find(args, &option_format) && !output_takes_text(report->output, diag)) return false;
   if (report->plot && !gnuplot_accepts(report->plot, diag)) {
     Span place = args_find(args, &option_plot)->place;
     if (place.source) diag_note(diag, place, "the plan names it here");

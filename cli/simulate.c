@@ -19,19 +19,10 @@ typedef struct {
   Progress progress;
 } Job;
 
-static bool is_picture(const char *path) {
-  return path && (format_has_extension(path, ".png") || format_has_extension(path, ".svg") ||
-                  format_has_extension(path, ".pdf"));
-}
-
 static bool read_destination(TraceOptions *trace, const Arguments *args, Diag *diag) {
   trace->output = args_text(args, &option_output);
   trace->plot = args_text(args, &option_plot);
-  if (is_picture(trace->output) && !args_find(args, &option_format)) {
-    diag_error(diag, NO_SPAN, "`-o` writes the trace, which is not a picture");
-    diag_hint(diag, "to draw one, use `--plot %s`", trace->output);
-    return false;
-  }
+  if (!args_find(args, &option_format) && !output_takes_text(trace->output, diag)) return false;
   int format = trace->plot && !trace->output ? FORMAT_NONE : (int)format_of_path(trace->output);
   if (!args_choice(args, &option_format, format_names, &format, diag)) return false;
   trace->format = (Format)format;

@@ -256,7 +256,7 @@ def test_a_plan_that_lacks_the_essentials():
 
 @pytest.mark.parametrize(
     "options",
-    ["--jobs 0", "--shard 0/2", "--shard 3/2", "--shard 2", "--shard 1/2 --plot x.png", "--resume", "--set n=2", "--set x=1", "--set n", "--until x", "--replications 0"],
+    ["--jobs 0", "--shard 0/2", "--shard 3/2", "--shard 2", "--shard 1/2 --plot x.png", "--resume", "-o x.png", "--set n=2", "--set x=1", "--set n", "--until x", "--replications 0"],
 )
 def test_a_wrong_command_line(options):
     assert experiment("until: 1\nsweep: {n: [1]}\n", *options.split(), code=2).out == ""
