@@ -51,6 +51,7 @@ ExitCode load_program(Loaded *loaded, const LoadOptions *options, const Argument
 
   FrontOptions front = options->front;
   if (args_find(args, &option_top)) front.top = args_text(args, &option_top);
+  if (strcmp(front.path, "-") == 0) front.path = "/dev/stdin";
   loaded->front = front_load(&front, diag);
   if (loaded->front) loaded->program = program_compile(loaded->front, &compiling, diag);
   return loaded->program ? EXIT_DONE : EXIT_REFUSED;

@@ -39,6 +39,11 @@ static ExitCode prepare(Job *job, const Arguments *args, Diag *diag) {
   Loaded *loaded = &job->loaded;
   TraceOptions *trace = &job->options.trace;
   if (!read_destination(trace, args, diag)) return EXIT_USAGE;
+  const char *input = args_text(args, &option_input);
+  if (input && strcmp(input, "-") == 0 && strcmp(args->operands.items[0], "-") == 0) {
+    diag_error(diag, NO_SPAN, "standard input cannot hold both the model and its input");
+    return EXIT_USAGE;
+  }
   ExitCode code = load_program(loaded, &(LoadOptions){.front.path = args->operands.items[0]}, args, diag);
   if (code != EXIT_DONE) return code;
   if (!run_options_read(&job->options, args, &loaded->program->clock, diag)) return EXIT_USAGE;

@@ -99,6 +99,11 @@ def test_set_takes_expressions_and_bare_strings_and_the_last_counts():
     ]
 
 
+def test_a_model_on_standard_input():
+    assert run("-", "--until", 6, stdin=run("flatten", SHOP).out).out == run(SHOP, "--until", 6).out
+    assert "both" in run("-", "--input", "-", code=2).err
+
+
 def test_top_chooses_the_root():
     assert run(SHOP, "--top", "Generator", "--until", 7, "--counts").counts["internal"] == 3
     assert "Generator" in run(SHOP, "--top", "Generater", code=1).err
