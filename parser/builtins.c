@@ -183,15 +183,16 @@ static IrExpr *finish(Call *call, const Arguments *arguments, Span span) {
   Body *body = call->body;
   const char *types = call->signature->types;
   Builtin builtin = (Builtin)(call->signature - signatures);
-  for (size_t i = 0; i < arguments->count; i++)
+  size_t count = arguments->count < MOST_PARAMS ? arguments->count : MOST_PARAMS;
+  for (size_t i = 0; i < count; i++)
     if (is_poison(body, call->args[i])) return make_poison(body, span);
-  if (types[0] == 'n') unify_numbers(body, call->args, arguments->count);
+  if (types[0] == 'n') unify_numbers(body, call->args, count);
   if (call->signature == &signatures[TO_REAL] || (types[0] == 'w' && call->args[0]->type->kind == TYPE_INT))
     return call->args[0];
   const Type *result = letter_type(call, types[strlen(types) - 1]);
   BlockMark mark;
   bool sequence = types[0] != 'p' && builtin != BUILTIN_FILL && call_keep_order(body, arguments, call->args, &mark);
-  IrExpr *value = make_builtin(body, builtin, result, span, call->args, arguments->count);
+  IrExpr *value = make_builtin(body, builtin, result, span, call->args, count);
   return sequence ? make_sequence(body, mark, value) : value;
 }
 

@@ -149,6 +149,11 @@ static void hint_at_port(const Body *body, const Symbol *port) {
   const char *name = port->name.text;
   if (port->model->ir.kind == MODEL_COUPLED)
     diag_hint(diag, "a coupling names the value that passes: `connect %s?x if ... -> b.in!x;`", name);
+  else if (port->port->is_input && port->model->ir.kind == MODEL_CONTINUOUS)
+    diag_hint(
+        diag,
+        "with a default it is a signal, and reads as a variable: `input %s: real = 0;`. With none it is for `on` rules",
+        name);
   else if (port->port->is_input)
     diag_hint(diag, "a rule names the value that comes: `on %s?x { ... }`", name);
   else

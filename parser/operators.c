@@ -47,13 +47,11 @@ static IrExpr *refuse_operands(Body *body, const AstExpr *ast, const IrExpr *lef
   return poison;
 }
 
-// The type that both operands are given, or NULL if the operator cannot take them.
+// The type that both operands fit, or NULL if the operator cannot take them.
 static const Type *operand_type(Body *body, ExprKind operation, const IrExpr *left, const IrExpr *right) {
   const Type *type = convert_common(body, left->type, right->type);
   if (!type || !convert_fits(body, left, type) || !convert_fits(body, right, type)) return NULL;
-  if (operation == EXPR_EQUAL || operation == EXPR_NOT_EQUAL) return type;
-  if (type_is_number(type))
-    return operation == EXPR_DIVIDE || operation == EXPR_POWER ? body_type(body, TYPE_REAL) : type;
+  if (operation == EXPR_EQUAL || operation == EXPR_NOT_EQUAL || type_is_number(type)) return type;
   if (type->kind == TYPE_STRING) return operation == EXPR_ADD || ast_compares(operation) ? type : NULL;
   return type->kind == TYPE_ENUM && ast_compares(operation) ? type : NULL;
 }
@@ -71,6 +69,7 @@ static IrExpr *combine(Body *body, const AstExpr *ast, IrExpr *left, IrExpr *rig
   if (is_poison(body, left) || is_poison(body, right)) return make_poison(body, ast->span);
   const Type *type = operand_type(body, operation, left, right);
   if (!type) return refuse_operands(body, ast, left, right);
+  if (operation == EXPR_DIVIDE || operation == EXPR_POWER) type = body_type(body, TYPE_REAL);
   left = check_settled(body, check_convert(body, left, type, ""));
   right = check_convert(body, right, type, "");
   if (is_poison(body, left)) return left;

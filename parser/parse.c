@@ -111,6 +111,33 @@ static void skip_item(Parser *p) {
   if (p->token.kind == TOKEN_END) p->stopped = true;
 }
 
+static bool braces_pair_up(Parser *p) {
+  if (p->counted) return p->paired;
+  Diag ignored = {0};
+  Lexer lexer;
+  int64_t open = 0;
+  lexer_open(&lexer, p->text, &ignored);
+  for (TokenKind kind; (kind = lexer_next(&lexer).kind) != TOKEN_END;)
+    open += (kind == TOKEN_OPEN_BRACE) - (kind == TOKEN_CLOSE_BRACE);
+  lexer_close(&lexer);
+  diag_free(&ignored);
+  p->counted = true;
+  p->paired = !open;
+  return p->paired;
+}
+
+// Where a brace is missing, the rest of the model would be misread, so parsing starts afresh at the next one.
+static void skip_declaration(Parser *p) {
+  while (p->token.kind != TOKEN_END && !p->stopped && !starts_top_level(p)) advance(p);
+  p->stopped = p->stopped || p->token.kind == TOKEN_END;
+  p->skipping = p->astray = false;
+  p->braces.count = p->brackets.count = 0;
+  p->unclosed = NO_SPAN;
+  start_item(p);
+  grammar_end(p);
+  grammar_begin(p, false);
+}
+
 static bool lacks_semicolon(Parser *p) {
   TokenKind kind = p->token.kind;
   if (p->expression_only || !(p->position || p->after_emit) || p->misread || p->brackets.count) return false;
@@ -134,7 +161,9 @@ static void run(Parser *p) {
       start_item(p);
     }
     if (!grammar_push(p, p->token) || p->token.kind == TOKEN_END) break;
-    if (p->skipping)
+    if (p->skipping && (p->astray || !braces_pair_up(p)))
+      skip_declaration(p);
+    else if (p->skipping)
       skip_item(p);
     else
       advance(p);

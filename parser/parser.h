@@ -53,10 +53,12 @@ typedef struct {
   VEC(Token) brackets; // the round and square ones that are open
   Span unclosed;       // a brace whose block has ended, to judge by the indentation
 
-  bool damaged;  // the tree has holes
-  bool stopped;  // any more errors would only follow from the last
-  bool misread;  // the scanner has refused something in the present statement
-  bool skipping; // to the end of an item at this depth:
+  bool damaged;         // the tree has holes
+  bool stopped;         // any more errors would only follow from the last
+  bool counted, paired; // the braces of the whole text
+  bool astray;          // a block has not been closed
+  bool misread;         // the scanner has refused something in the present statement
+  bool skipping;        // to the end of an item at this depth:
   uint32_t resume_depth;
 } Parser;
 

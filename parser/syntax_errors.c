@@ -178,7 +178,7 @@ static bool refuse_unclosed(const Slip *slip) {
   else
     diag_error(p->diag, p->head.span, "expected `}` before `%.*s`", SPAN_TEXT(p->head.span));
   diag_note(p->diag, p->unclosed.source ? p->unclosed : vec_last(&p->braces).span, "this `{` is not closed");
-  p->stopped = true;
+  p->astray = true;
   return true;
 }
 
