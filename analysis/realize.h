@@ -36,11 +36,11 @@ void realization_fit(Realization *realization);
 bool realization_reproduces(Realization *realization);
 void realization_free(Realization *realization);
 
-// Whether it has several reactions to one input.
-static inline bool realized_tells_times_apart(const RealizedState *state) {
+// A reaction to an input that has several, or NULL.
+static inline const Reaction *realized_timed_reaction(const RealizedState *state) {
   for (size_t i = 1; i < state->reactions.count; i++)
-    if (state->reactions.items[i].input == state->reactions.items[i - 1].input) return true;
-  return false;
+    if (state->reactions.items[i].input == state->reactions.items[i - 1].input) return &state->reactions.items[i];
+  return NULL;
 }
 
 // The least elapsed time that `later` serves, where it follows `earlier`.

@@ -8,8 +8,8 @@
 #define NO_BAG UINT32_MAX
 
 // A table has to explain more outputs than it could by chance. The first two also bound the depth of the recursion.
-enum { MAX_STATES = 12, MAX_INPUTS = 32, OUTPUTS_PER_STATE = 2, CREDIT = 4000000, CREDIT_PER_INSTANT = 2000 };
-enum { MAX_CREDIT = 100000000 };
+enum { MAX_STATES = 12, MAX_INPUTS = 32, OUTPUTS_PER_STATE = 2, CREDIT = 2000000, CREDIT_PER_OUTPUT = 4000 };
+enum { MAX_GAP_OUTPUTS = 10000, MAX_GAP_EVENTS = 12 };
 
 typedef struct {
   Tick delay, quiet; // of the states whose `owner` this is; TICK_NEVER until one has sent
@@ -29,6 +29,7 @@ typedef enum { BEFORE_INPUT, AMID_INPUT, AFTER_INPUT, SENDING_FIRST, SENDING_LAS
 typedef struct {
   Row rows[MAX_STATES];
   uint8_t count, state;
+  bool returned; // to the initial state
   Stage stage;
   const SeenLog *log;
   size_t instant, taken, sent;
@@ -43,6 +44,9 @@ typedef struct {
   Rule rules[MAX_STATES][MAX_INPUTS];
   size_t most_states;
   bool starts_passive;
+  bool must_return; // to the initial state
+  bool choosy;      // a delay must be one of the gaps, which rules out most wrong guesses at once
+  Interner gaps;    // the times from an event to an output that were seen more than once
   int64_t credit;
   Attempt found;
 } Fitter;
@@ -69,7 +73,8 @@ static void add_row(Attempt *attempt, uint8_t owner) {
 static bool may_send(const Fitter *fitter, Attempt *attempt, Tick elapsed) {
   const Row *row = timing(attempt, attempt->state);
   if (row->delay != TICK_NEVER) return row->delay == elapsed;
-  return elapsed > row->quiet && !(fitter->starts_passive && row == attempt->rows);
+  if (elapsed <= row->quiet || (fitter->starts_passive && row == attempt->rows)) return false;
+  return !fitter->choosy || !elapsed || intern_find(&fitter->gaps, &elapsed, sizeof elapsed) != INTERN_NONE;
 }
 
 // Outputs before the input may be any of the instant's first few. Those after it are all the rest.
@@ -157,7 +162,7 @@ static Outcome end_log(Fitter *fitter, Attempt *attempt) {
   attempt->entered = 0;
   if (++attempt->log < fitter->seen->logs.items + fitter->seen->logs.count) return GOES_ON;
   fitter->found = *attempt;
-  return FITS;
+  return attempt->returned || !fitter->must_return ? FITS : FAILS;
 }
 
 // An output that falls due at an input's time comes before it.
@@ -180,6 +185,7 @@ static Outcome close_instant(Fitter *fitter, Attempt *attempt) {
     return may_send(fitter, attempt, elapsed) ? GOES_ON : FAILS;
   }
   attempt->stage = BEFORE_INPUT;
+  attempt->returned |= attempt->state == 0 && attempt->sent > 0;
   attempt->instant++;
   return stay_quiet(attempt, elapsed) ? GOES_ON : FAILS;
 }
@@ -240,17 +246,29 @@ static bool list_inputs(Fitter *fitter) {
   return fitter->input_count > 0;
 }
 
-// The most states that would be an improvement, and that the logs can support.
-static size_t worthwhile_states(Fitter *fitter, const Realization *realization) {
+// Notes each time from an event to an output soon after it, for the first outputs. Returns how many outputs there are.
+static size_t list_gaps(Fitter *fitter) {
   size_t outputs = 0;
+  Interner once = {0};
   for (const SeenLog *log = fitter->seen->logs.items; log < fitter->seen->logs.items + fitter->seen->logs.count; log++)
     for (size_t i = 0; i < log->instants.count; i++) {
-      outputs += log->instants.items[i].output_count > 0;
-      if (fitter->credit < MAX_CREDIT) fitter->credit += CREDIT_PER_INSTANT;
+      const SeenInstant *instant = &log->instants.items[i];
+      if (!instant->output_count || ++outputs > MAX_GAP_OUTPUTS) continue;
+      for (size_t back = 1; back <= i + 1 && back <= MAX_GAP_EVENTS; back++) {
+        Tick gap = instant->time - (back <= i ? log->instants.items[i - back].time : 0);
+        size_t count = once.keys.count;
+        if (intern(&once, &gap, sizeof gap) < count) intern(&fitter->gaps, &gap, sizeof gap);
+      }
     }
+  intern_free(&once);
+  return outputs;
+}
+
+// The most states that would be an improvement, and that the logs can support.
+static size_t worthwhile_states(const Realization *realization, size_t outputs) {
   size_t most = realization->states.count - 1;
   for (size_t i = 0; i < realization->states.count; i++)
-    if (realized_tells_times_apart(&realization->states.items[i]) || realization->states.items[i].defers)
+    if (realized_timed_reaction(&realization->states.items[i]) || realization->states.items[i].defers)
       most = realization->states.count;
   if (most > outputs / OUTPUTS_PER_STATE) most = outputs / OUTPUTS_PER_STATE;
   return most < MAX_STATES ? most : MAX_STATES;
@@ -264,16 +282,29 @@ static bool improve(Fitter *fitter, Realization *realization, size_t states, boo
   return true;
 }
 
-void realization_fit(Realization *realization) {
-  const Observations *seen = realization->seen;
-  Fitter fitter = {.seen = seen, .columns = mem_alloc(seen->events.count, 1), .credit = CREDIT};
-  size_t most = list_inputs(&fitter) ? worthwhile_states(&fitter, realization) : 0;
+static bool search(Fitter *fitter, Realization *realization, size_t outputs) {
+  size_t most = worthwhile_states(realization, outputs);
   bool passive = realization->states.items[0].delay == TICK_NEVER;
   bool fits = false;
+  fitter->credit = CREDIT + CREDIT_PER_OUTPUT * (int64_t)(outputs < MAX_GAP_OUTPUTS ? outputs : MAX_GAP_OUTPUTS);
   for (size_t states = 1; states <= most && !fits; states++) {
-    // To suppose that the initial state sends, if it was never seen to, counts as more than one more state.
-    fits = passive && improve(&fitter, realization, states - 1, false);
-    fits |= improve(&fitter, realization, states, passive);
+    // To suppose that the initial state sends, if it was never seen to, counts as one more state. A passive one that
+    // the logs come back to is likelier still.
+    fits = passive && improve(fitter, realization, states - 1, false);
+    fitter->must_return = fits;
+    fits |= improve(fitter, realization, states, passive);
+  }
+  return fits;
+}
+
+void realization_fit(Realization *realization) {
+  const Observations *seen = realization->seen;
+  Fitter fitter = {.seen = seen, .columns = mem_alloc(seen->events.count, 1), .choosy = true};
+  size_t outputs = list_inputs(&fitter) ? list_gaps(&fitter) : 0;
+  if (!search(&fitter, realization, outputs)) {
+    fitter.choosy = false;
+    search(&fitter, realization, outputs);
   }
   free(fitter.columns);
+  intern_free(&fitter.gaps);
 }

@@ -27,17 +27,14 @@ static uint32_t *number_responses(const Realization *realization) {
   }
 }
 
-// In a state with a deadline, each elapsed time is a response of its own. In a passive one they are all the same.
-static bool contradict(const RealizedState *state, const Reaction *a, const Reaction *b) {
-  bool same_time = state->delay == TICK_NEVER || (a->first <= b->last && b->first <= a->last);
-  return same_time && a->input == b->input && (a->target != b->target || a->keeps != b->keeps);
-}
-
-static const Reaction *find_difference(const RealizedState *a, const RealizedState *b) {
-  for (size_t i = 0, k = 0; i < a->reactions.count && k < b->reactions.count;) {
-    const Reaction *one = &a->reactions.items[i];
-    const Reaction *other = &b->reactions.items[k];
-    if (contradict(a, one, other)) return one;
+// Two states that each stay as they are do the same.
+static const Reaction *find_difference(const RealizedState *states, uint32_t a, uint32_t b) {
+  for (size_t i = 0, k = 0; i < states[a].reactions.count && k < states[b].reactions.count;) {
+    const Reaction *one = &states[a].reactions.items[i];
+    const Reaction *other = &states[b].reactions.items[k];
+    bool same_target = one->target == other->target || (one->target == a && other->target == b);
+    if (one->input == other->input && one->due == other->due && (!same_target || one->keeps != other->keeps))
+      return one;
     if (one->input < other->input || (one->input == other->input && one->last < other->last))
       i++;
     else
@@ -46,11 +43,9 @@ static const Reaction *find_difference(const RealizedState *a, const RealizedSta
   return NULL;
 }
 
+// In a state with a deadline, each elapsed time is a response of its own. In a passive one they are all the same.
 static const Reaction *find_timed_reaction(const RealizedState *state) {
-  for (size_t i = 1; i < state->reactions.count && state->delay == TICK_NEVER; i++)
-    if (contradict(state, &state->reactions.items[i - 1], &state->reactions.items[i]))
-      return &state->reactions.items[i];
-  return NULL;
+  return state->delay == TICK_NEVER ? realized_timed_reaction(state) : NULL;
 }
 
 static void add_split(const Realization *realization, size_t *count, uint32_t first, uint32_t later,
@@ -82,7 +77,7 @@ void realization_report_splits(const Realization *realization, Buffer *report) {
     reaction = NULL;
     for (uint32_t other = previous[i], tried = 0; other && !reaction && tried++ < MAX_PARTNERS;
          other = previous[other - 1]) {
-      reaction = find_difference(&states[other - 1], &states[i]);
+      reaction = find_difference(states, other - 1, i);
       if (reaction) add_split(realization, &count, other - 1, i, reaction, report);
     }
   }

@@ -61,7 +61,7 @@ static uint32_t add_state(Writer *writer, uint32_t number, const char *suffix) {
 
 static void add_moves(MachineState *phase, const RealizedState *state, uint32_t number, bool due) {
   // Restarting a passive state changes nothing, unless it tells times apart.
-  bool timed = state->delay != TICK_NEVER || realized_tells_times_apart(state);
+  bool timed = state->delay != TICK_NEVER || realized_timed_reaction(state);
   const Reaction *previous = NULL;
   for (size_t i = 0; i < state->reactions.count; i++) {
     const Reaction *reaction = &state->reactions.items[i];
