@@ -11,14 +11,21 @@ PYTHON ?= /usr/bin/python3
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 .DELETE_ON_ERROR:
 .SECONDARY:
-.PHONY: all program generated demo clean install uninstall dist deb test unit bench fuzz format check-format tidy FORCE
+.PHONY: needed all program generated demo clean install uninstall dist deb test unit bench fuzz format check-format tidy FORCE
 
 BUILD ?= build/$(VARIANT)$(if $(filter 0,$(SUNDIALS)),-no-sundials)
 GEN := build/generated
 
 # ---- Packages. Only `make setup` installs any. WITH adds other purposes from packaging/packages.txt.
 
-FOR_BUILD := build $(if $(filter 0,$(SUNDIALS)),,sundials)
+FOR_all := build $(if $(filter 0,$(SUNDIALS)),,sundials)
+FOR_test := pictures deb test
+FOR_deb := deb
+FOR_bench := bench test
+FOR_fuzz := fuzz
+FOR_format := style
+FOR_check-format := style
+FOR_tidy := style
 packages = @CC='$(CC)' CXX='$(CXX)' CPPFLAGS='$(CPPFLAGS)' PYTHON='$(PYTHON)' sh packaging/packages.sh $(1)
 
 ifneq ($(filter setup,$(MAKECMDGOALS)),)
@@ -28,7 +35,7 @@ ifneq ($(filter setup,$(MAKECMDGOALS)),)
 LATER_GOALS := $(filter-out setup,$(MAKECMDGOALS))
 
 setup:
-	$(call packages,install $(FOR_BUILD) pictures deb test bench $(WITH))
+	$(call packages,install $(FOR_all) $(FOR_test) $(FOR_bench) $(WITH))
 	@$(foreach goal,$(LATER_GOALS),$(MAKE) $(if $(filter -j%,$(MAKEFLAGS)),,-j$$(nproc)) $(goal) &&) true
 
 $(LATER_GOALS): setup
@@ -38,12 +45,8 @@ else
 
 .DEFAULT_GOAL := all
 
-needs/%: FORCE
-	$(call packages,check $(subst +, ,$*))
-
-$(BUILD)/packages.found: packaging/packages.txt
-	$(call packages,check $(FOR_BUILD))
-	@mkdir -p $(@D); touch $@
+needed:
+	$(call packages,check $(FOR_all) $(foreach goal,$(MAKECMDGOALS),$(FOR_$(goal))))
 
 # ---- Sources
 
@@ -120,7 +123,7 @@ $(BUILD)/libdevsim.a: $(OBJECTS) $(SUNDIALS_ARCHIVES) $(BUILD)/objects.list
 $(BUILD)/objects.list: FORCE
 	$(call remember,$(OBJECTS))
 
-$(BUILD)/flags: FORCE | $(BUILD)/packages.found
+$(BUILD)/flags: FORCE | needed
 	$(call remember,$(CC) $(ALL_CPPFLAGS) $(ALL_CFLAGS) $(CXXFLAGS) $(LDFLAGS))
 
 $(BUILD)/%.o: %.c $(BUILD)/flags | $(GENERATED)
@@ -135,16 +138,16 @@ $(BUILD)/%.o: %.cpp $(BUILD)/flags
 	@mkdir -p $(@D)
 	$(call show,c++ $<) $(CXX) $(ALL_CPPFLAGS) $(ALL_CXXFLAGS) -MMD -MP -c $< -o $@
 
-$(GEN)/%.c: %.l | $(BUILD)/packages.found
+$(GEN)/%.c: %.l | needed
 	@mkdir -p $(@D)
 	$(call show,flex $<) flex -o $@ $<
 
-$(GEN)/%.c $(GEN)/%.tab.h: %.y | $(BUILD)/packages.found
+$(GEN)/%.c $(GEN)/%.tab.h: %.y | needed
 	@mkdir -p $(@D)
 	$(call show,bison $<) bison -Wall $(if $(WERROR),-Werror) --header=$(GEN)/$*.tab.h -o $(GEN)/$*.c $<
 
 # SUNDIALS uses some of what it allocates unchecked, so its copy here calls allocators that never give NULL.
-$(GEN)/libsundials_%.a: | $(BUILD)/packages.found
+$(GEN)/libsundials_%.a: | needed
 	@mkdir -p $(@D)
 	$(call show,copy $(@F)) objcopy $(foreach name,malloc calloc realloc,--redefine-sym $(name)=sundials_$(name)) \
 	  "$$($(FIND_LIBRARY)=$(@F))" $@
@@ -175,7 +178,7 @@ install uninstall:
 dist:
 	@mkdir -p "$(DIST)"; sh packaging/dist.sh devsim-$(VERSION) "$(DIST)/devsim-$(VERSION).tar.gz"
 
-deb: needs/deb program
+deb: needed program
 	@mkdir -p "$(DIST)"; sh packaging/deb.sh $(VERSION) $(BUILD)/devsim "$(DIST)" \
 	  librandom123-dev $(if $(filter 0,$(SUNDIALS)),,libsundials-dev)
 
@@ -188,7 +191,7 @@ T ?= tests README.md docs models
 CHOSEN_UNIT_TESTS = $(if $(filter tests tests/ tests/unit tests/unit/,$(T)),$(UNIT_TESTS),\
   $(patsubst %.c,$(BUILD)/%,$(filter tests/unit/%.c,$(T))))
 
-test: needs/pictures+deb+test $(if $(filter-out tests/unit%,$(T)),all) $(CHOSEN_UNIT_TESTS)
+test: needed $(if $(filter-out tests/unit%,$(T)),all) $(CHOSEN_UNIT_TESTS)
 	@$(IN_TESTS) -m pytest -c tests/pytest.ini --rootdir=. -p runners.plugin $(PYTEST_FLAGS) $(wildcard $(T))
 
 unit: $(UNIT_TESTS)
@@ -199,33 +202,33 @@ $(BUILD)/tests/unit/helpers.a: $(UNIT_HELPERS)
 $(UNIT_TESTS): %: %.o $(BUILD)/tests/unit/helpers.a $(BUILD)/libdevsim.a
 	$(call show,link $@) $(LINK) $(shell pkg-config --libs check) $(LIBRARIES)
 
-fuzz: needs/fuzz
+fuzz: needed
 	@$(MAKE) VARIANT=fuzz $(FUZZERS:%=build/fuzz/%)
 
 $(FUZZERS:%=$(BUILD)/%): %: %.o $(FUZZ_HELPERS) $(BUILD)/libdevsim.a
 	$(call show,link $@) $(LINK) -fsanitize=fuzzer $(LIBRARIES)
 
 # B chooses the cases, and `B=--help` says more.
-bench: needs/bench all $(BUILD)/baseline
+bench: needed all $(BUILD)/baseline
 	@$(IN_TESTS) -m bench $(B)
 
 # The unit of time must not change with our flags.
-$(BUILD)/baseline: tests/bench/baseline.c | $(BUILD)/packages.found
+$(BUILD)/baseline: tests/bench/baseline.c | needed
 	$(call show,cc $<) $(CC) -O2 -Wall -Wextra $(if $(WERROR),-Werror) $< -lm -o $@
 
 # ---- Style. F chooses the files.
 
 F ?= $(call files,$(FOLDERS) tests/*,*.c *.h *.cpp)
 
-format: needs/style
+format: needed
 	@clang-format -i $(F)
 
-check-format: needs/style
+check-format: needed
 	@clang-format --dry-run -Werror $(F)
 
 tidy: $(addprefix tidy/,$(filter %.c,$(F)))
 
-tidy/%: FORCE | needs/style $(GENERATED)
+tidy/%: FORCE | needed $(GENERATED)
 	$(call show,tidy $*) clang-tidy --quiet $* -- $(ALL_CPPFLAGS) -std=c11 -Wall -Wextra -fno-caret-diagnostics
 
 -include $(call files,$(addprefix $(BUILD)/,$(FOLDERS) tests/*),*.d)

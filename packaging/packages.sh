@@ -31,7 +31,7 @@ done <"$(dirname "$0")/packages.txt"
 if [ "$action" = check ]; then
   echo "These Debian packages are missing:$missing"
   case $purposes in
-  *" style "* | *" fuzz "*) echo "Run 'make setup WITH=\"$*\"' to install them." ;;
+  *" style "* | *" fuzz "*) echo "Run 'make setup WITH=\"style fuzz\"' to install them." ;;
   *) echo "Run 'make setup' to install them." ;;
   esac
   case $missing in *sundials*) echo "Or build without continuous models: 'make SUNDIALS=0'." ;; esac

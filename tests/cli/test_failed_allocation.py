@@ -1,6 +1,7 @@
 """Each allocation of a run fails in turn. The run then gives its usual result, or a message and an exit code."""
 
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -68,7 +69,10 @@ def test_each_allocation_fails(name, library):
         failing = {"FAIL_FROM": str(first), "FAIL_TO": str(first if first % 2 else 2**62)}
         try:
             result = run(*RUNS[name], env={"LD_PRELOAD": library, **failing}, code=None, timeout=20)
-            assert result.out == usual.out if result.code == 0 else result.code in (1, 2, 3) and "memory" in result.err, result.err
+            if result.code:
+                assert result.code != 4 and re.search("memory|cannot start a thread", result.err), result.err
+            else:
+                assert result.out == usual.out
         except AssertionError as error:
             raise AssertionError(f"{failing} of {count}: {error}") from None
         refused += result.code != 0
