@@ -3,7 +3,19 @@
 from collections.abc import Iterator
 from functools import partial
 
-from bench.harness import UNTRACED, Command, Figure, Timing, alternate, baseline, case, devsim, execute, expect, peak_mib
+from bench.harness import (
+    UNTRACED,
+    Command,
+    Figure,
+    Timing,
+    alternate,
+    baseline,
+    case,
+    devsim,
+    execute,
+    expect,
+    peak_mib,
+)
 from helpers import MODELS, Result
 
 TANDEM = ("tandem.devs", "--until", 50000)
@@ -92,7 +104,9 @@ def summary() -> Iterator[Figure]:
 
 @case("start-up")
 def start_up() -> Iterator[Figure]:
-    plain, library = alternate(devsim("tandem.devs", "--until", 5), devsim(MODELS / "mm1.devs", "--until", 5), rounds=101)
+    plain, library = alternate(
+        devsim("tandem.devs", "--until", 5), devsim(MODELS / "mm1.devs", "--until", 5), rounds=101
+    )
     yield Figure("ms", plain.seconds * 1000, 5)
     yield Figure("ms, with a library", library.seconds * 1000, 5)
 

@@ -115,6 +115,8 @@ def peak_mib(command: Command) -> float:
 
 def growth(small: Timing, large: Timing, time_limit: float = 15, memory_limit: float = 11) -> Iterator[Figure]:
     """The cost of the large run as a multiple of the small one's. The default limits are for ten times the work."""
-    yield Figure("growth in time", large.ratio(small), time_limit, note=f"{small.seconds:.3f} s to {large.seconds:.3f} s")
+    yield Figure(
+        "growth in time", large.ratio(small), time_limit, note=f"{small.seconds:.3f} s to {large.seconds:.3f} s"
+    )
     before, after = peak_mib(small.command), peak_mib(large.command)
     yield Figure("growth in memory", after / before, memory_limit, note=f"{before:.1f} MiB to {after:.1f} MiB")

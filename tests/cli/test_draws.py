@@ -44,7 +44,13 @@ WIDE = "randint(-6917529027641081856, 6917529027641081855)"
 
 
 def number(text):
-    return {"true": 1, "false": 0}.get(text) if text.isalpha() else int(text) if text.lstrip("-").isdigit() else float(text)
+    return (
+        {"true": 1, "false": 0}.get(text)
+        if text.isalpha()
+        else int(text)
+        if text.lstrip("-").isdigit()
+        else float(text)
+    )
 
 
 def draw(expression, count, *arguments):
@@ -93,7 +99,10 @@ def test_streams_are_independent():
 
 def test_the_second_implementation_gives_the_answers_of_random123():
     assert philox(0, 0, 0) == (0xCA00A0459843D731, 0x66C24222C9A845B5)
-    assert philox(0xA4093822299F31D0, 0x243F6A8885A308D3, 0x13198A2E03707344) == (0x0A5E742C2997341C, 0xB0F883D38000DE5D)
+    assert philox(0xA4093822299F31D0, 0x243F6A8885A308D3, 0x13198A2E03707344) == (
+        0x0A5E742C2997341C,
+        0xB0F883D38000DE5D,
+    )
 
 
 @pytest.mark.parametrize("seed, replication", [(1, 0), (2**40 + 7, 123)])
@@ -108,4 +117,7 @@ def test_draws_equal_the_second_implementation(seed, replication):
         stream = Stream(seed, replication, path)
         for call in calls * 50:
             expected, actual = eval("stream." + call), number(next(printed))
-            assert actual == (expected if isinstance(expected, int) else pytest.approx(expected, rel=1e-11)), (path, call)
+            assert actual == (expected if isinstance(expected, int) else pytest.approx(expected, rel=1e-11)), (
+                path,
+                call,
+            )

@@ -14,7 +14,9 @@ pytestmark = pytest.mark.release_only
 
 def complete(*words):
     script = 'source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _devsim; printf "%s\\n" "${COMPREPLY[@]}"'
-    done = subprocess.run(["bash", "-c", script, PACKAGING / "bash/devsim", DEVSIM, *words], capture_output=True, text=True)
+    done = subprocess.run(
+        ["bash", "-c", script, PACKAGING / "bash/devsim", DEVSIM, *words], capture_output=True, text=True
+    )
     assert done.stderr == ""
     return sorted(filter(None, done.stdout.splitlines()))
 
@@ -58,7 +60,9 @@ kkkkkk            tttt   nnnnnnnnnn    kkkkk     ttt  kkkkkk       cccccccc
   kkk   kk n             ollll  cccccccc         n
   ta = inf; x' = -x; component c[i in 0..débit] = Cell();
   kk   lll   o       kkkkkkkkk     kk n
-""".strip("\n").splitlines()
+""".strip(
+    "\n"
+).splitlines()
 LINES, COLOURS = SAMPLE[::2], SAMPLE[1::2]
 
 
@@ -73,7 +77,11 @@ def test_vim_colours():
         f"call writefile([json_encode(map(range(1, line('$')), {{_, l -> {groups}}})), &commentstring], 'out')",
         "quit",
     ]
-    subprocess.run(["vim", "-Nes", "-u", "NONE", "-i", "NONE", *(f"+{command}" for command in commands)], check=True, stdin=subprocess.DEVNULL)
+    subprocess.run(
+        ["vim", "-Nes", "-u", "NONE", "-i", "NONE", *(f"+{command}" for command in commands)],
+        check=True,
+        stdin=subprocess.DEVNULL,
+    )
     found, comment = open("out").read().splitlines()
     assert ["".join(letters[name[4:]] for name in line).rstrip() for line in json.loads(found)] == COLOURS
     assert comment == "// %s"

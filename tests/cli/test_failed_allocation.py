@@ -55,9 +55,17 @@ def library(tmp_path_factory):
     return str(path)
 
 
-@pytest.mark.parametrize("name", [pytest.param(name, marks=[pytest.mark.sundials] * (name == "solver")) for name in RUNS])
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.sundials] * (name == "solver")) for name in RUNS]
+)
 def test_each_allocation_fails(name, library):
-    files = {"growing.devs": GROWING, "ball.devs": BALL, "toggle.devs": TOGGLE, "plan.yaml": PLAN, "in.csv": "time,in\n1,200\n"}
+    files = {
+        "growing.devs": GROWING,
+        "ball.devs": BALL,
+        "toggle.devs": TOGGLE,
+        "plan.yaml": PLAN,
+        "in.csv": "time,in\n1,200\n",
+    }
     for file, text in files.items():
         write(file, text)
     usual = run(*RUNS[name], env={"LD_PRELOAD": library})

@@ -128,7 +128,9 @@ def with_dependencies(packages):
 
 def test_the_build_needs_only_listed_packages():
     sources = [path for path in ROOT.glob("*/**/*.[chly]") if path.relative_to(ROOT).parts[0] not in ("build", "tests")]
-    headers = {name for path in sources for name in re.findall(r"^#include <(\w+/.*|yaml.h|\w+\.h)>", path.read_text(), re.M)}
+    headers = {
+        name for path in sources for name in re.findall(r"^#include <(\w+/.*|yaml.h|\w+\.h)>", path.read_text(), re.M)
+    }
     folders = re.findall(r"^ (/\S+)$", call("cc", "-E", "-v", "-x", "c", os.devnull), re.M)
     paths = {os.path.normpath(f"{folder}/{name}"): name for name in headers for folder in folders}
     present = [path for path in paths if os.path.exists(path)]
@@ -147,9 +149,15 @@ def bare_machine(tmp_path):
     for program in Path("/usr/bin").iterdir():
         if program.name not in ("flex", "gnuplot", "apt-get", "sudo", "id"):
             Path("bin", program.name).symlink_to(program)
-    for name, body in {"apt-get": 'echo apt-get "$@" >>../notes', "sudo": 'echo sudo >>../notes; "$@"', "id": "echo $USER_ID"}.items():
+    for name, body in {
+        "apt-get": 'echo apt-get "$@" >>../notes',
+        "sudo": 'echo sudo >>../notes; "$@"',
+        "id": "echo $USER_ID",
+    }.items():
         write(f"bin/{name}", f"#!/bin/sh\n{body}\n").chmod(0o755)
-    return lambda *goals, user=0, code=0: call("make", *goals, cwd="tree", env={"PATH": f"{tmp_path}/bin", "USER_ID": str(user)}, code=code)
+    return lambda *goals, user=0, code=0: call(
+        "make", *goals, cwd="tree", env={"PATH": f"{tmp_path}/bin", "USER_ID": str(user)}, code=code
+    )
 
 
 def test_only_setup_installs(bare_machine):

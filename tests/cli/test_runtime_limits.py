@@ -72,7 +72,9 @@ def test_calls_nested_too_deep(use, code):
     assert "nested more than 10000 deep" in refusal(DOWN + use, code)
 
 
-@pytest.mark.parametrize("ranges", ["[i in 0..50000001]", "[i in 0..9223372036854775807]", "[i in 0..10000][j in 0..10000]"])
+@pytest.mark.parametrize(
+    "ranges", ["[i in 0..50000001]", "[i in 0..9223372036854775807]", "[i in 0..10000][j in 0..10000]"]
+)
 def test_too_many_components(ranges):
     assert "50 million components" in refusal(f"atomic A {{}} coupled C {{ component a{ranges} = A(); }}", 1)
 
@@ -129,7 +131,12 @@ def test_endless_loop(source, code):
 @pytest.mark.release_only
 @pytest.mark.parametrize(
     "statement",
-    ["q = fill(1000000000000, 0);", "q = fill(9223372036854775807, 0);", "while true { push(q, 0); }", "while true { s += s; }"],
+    [
+        "q = fill(1000000000000, 0);",
+        "q = fill(9223372036854775807, 0);",
+        "while true { push(q, 0); }",
+        "while true { s += s; }",
+    ],
 )
 def test_a_run_that_outgrows_memory_keeps_its_trace(statement):
     source = f'atomic A {{ state q: [int]; state s: string = "s"; after 1 {{ if now == 2 {{ {statement} }} }} }}'

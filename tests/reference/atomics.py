@@ -235,7 +235,9 @@ class Jump:
         self.early = random.choice([None, None, None, "", random.choice(phases)])  # "" is `restart`
 
     def source(self, body: str) -> str:
-        early = "" if self.early is None else f" if h % 2 == 0 {{ {f'goto {self.early}' if self.early else 'restart'}; }}"
+        early = (
+            "" if self.early is None else f" if h % 2 == 0 {{ {f'goto {self.early}' if self.early else 'restart'}; }}"
+        )
         return f"{f' -> {self.target}' if self.target else ''} {{ {body}{early} }}"
 
     def run(self, h: int, phase: str) -> str | None:

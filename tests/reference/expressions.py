@@ -11,7 +11,15 @@ from reference.values import BUILTINS, COLORS, OPERATORS, RECORDS, Type, Unfit, 
 
 TYPES = ["int"] * 5 + ["real"] * 3 + ["[int]"] * 3 + ["bool", "string", "Color", "Point", "Bundle"]
 TYPES += ["[real]", "[string]", "[Point]", "[Bundle]", "[[int]]"]
-INTS = [0, 1, 2, 3, 4, 5, 7, 8, 10, 16, 100, 1009] * 3 + [2**31 - 1, 2**31, 2**32 + 1, 3037000500, 2**53 + 1, 2**62, 2**63 - 1]
+INTS = [0, 1, 2, 3, 4, 5, 7, 8, 10, 16, 100, 1009] * 3 + [
+    2**31 - 1,
+    2**31,
+    2**32 + 1,
+    3037000500,
+    2**53 + 1,
+    2**62,
+    2**63 - 1,
+]
 REALS = ["0.0", "0.5", "1.0", "1.5", "2.0", "2.5", "0.1", "3.25", "1e-3", "100.0"] * 2 + ["1e18", "1e308", "inf"]
 IF, OR, AND, NOT, COMPARISON, SUM, PRODUCT, MINUS, POWER, ATOM = range(10)
 BINDING = {"+": SUM, "-": SUM, "*": PRODUCT, "/": PRODUCT, "%": PRODUCT, "^": POWER}
@@ -163,7 +171,9 @@ class Scope:
         if type in ("int", "real"):
             text = sign + str(random.choice(INTS if type == "int" else REALS))
             return constant(text, int(text) if type == "int" else float(text))
-        value = random.choice({"bool": [False, True], "string": ["", "a", "bc", "é"], "Color": range(len(COLORS))}[type])
+        value = random.choice(
+            {"bool": [False, True], "string": ["", "a", "bc", "é"], "Color": range(len(COLORS))}[type]
+        )
         return constant(values.literal(type, value), value)
 
     def index(self, depth: int) -> Expr:

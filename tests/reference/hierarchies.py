@@ -87,7 +87,9 @@ class SelectFunction:
         self.rules = [(random.choice(names), random.choice(names), random.random() < 0.6) for _ in range(4)]
 
     def source(self) -> str:
-        rules = (f"if imminent({a}) and {'not ' * (not both)}imminent({b}) {{ return {a}; }}" for a, b, both in self.rules)
+        rules = (
+            f"if imminent({a}) and {'not ' * (not both)}imminent({b}) {{ return {a}; }}" for a, b, both in self.rules
+        )
         return f"select {{ {' '.join(rules)} }}"
 
     def choose(self, imminent: list[str]) -> str:
@@ -104,7 +106,9 @@ class CoupledModel(Interface):
             self.components.append(Component(letter, model, indices, random.randrange(50)))
         self.children = {name: c.model for c in self.components for name in c.elements()}
         self.connections = self.choose_connections(random)
-        self.select = random.choice([SelectList, SelectList, SelectFunction])(self.components, random) if classic else None
+        self.select = (
+            random.choice([SelectList, SelectList, SelectFunction])(self.components, random) if classic else None
+        )
 
     def choose_connections(self, random: Random) -> list[Connection]:
         senders = {".": self.inputs} | {name: model.outputs for name, model in self.children.items()}
@@ -165,7 +169,10 @@ class Hierarchy:
         if depth == 0:
             model = random.choice([TupleModel, PhaseModel])(random, f"M{len(self.models)}")
         else:
-            depths = [depth - 1, *(random.choice([0, random.randrange(depth)]) for _ in range(random.randint(0, width)))]
+            depths = [
+                depth - 1,
+                *(random.choice([0, random.randrange(depth)]) for _ in range(random.randint(0, width))),
+            ]
             children = [self.choose_model(inner, 2) for inner in random.sample(depths, len(depths))]
             classic = self.style == "classic" or (self.style == "mixed" and random.random() < 0.5)
             model = CoupledModel(random, f"M{len(self.models)}", children, classic)

@@ -118,7 +118,9 @@ class Writer:
         return self.store(scope, type, self.random.choice(symbols))
 
     def change(self, scope: Scope, _: int) -> Stmt | None:
-        name = self.random.choice(["push", "push", "push_front", "insert"] * 3 + ["pop", "pop_front", "remove", "clear"])
+        name = self.random.choice(
+            ["push", "push", "push_front", "insert"] * 3 + ["pop", "pop_front", "remove", "clear"]
+        )
         return dropped(scope.change_list(name, self.random.choice(list(filter(is_list, TYPES)))[1:-1], self.depth()))
 
     def print(self, scope: Scope, _: int) -> Stmt:
@@ -130,7 +132,9 @@ class Writer:
 
     def branch(self, scope: Scope, nesting: int) -> Stmt:
         no = self.random.choice([None, self.block, self.branch])
-        return conditional(scope.condition(self.depth()), self.block(nested(scope), nesting), no and no(nested(scope), nesting))
+        return conditional(
+            scope.condition(self.depth()), self.block(nested(scope), nesting), no and no(nested(scope), nesting)
+        )
 
     def leave(self, scope: Scope, word: str) -> Stmt:
         if word == "return" and scope.inside.result:
