@@ -5,7 +5,7 @@
 //   3. Every activated component sends, and the values follow the routes.
 //   4. An activated component runs δint, or δcon if it received anything. Any other receiver runs δext.
 //   5. Steps 2 to 4 repeat until nothing is imminent: the instant has settled.
-#include "runtime/sim/kernel.h"
+#include "runtime/sim/router.h"
 
 // A component with none of these flags, in a run with no log, needs nothing but its own code.
 enum { NEEDS_CARE = COMPONENT_WATCHED | COMPONENT_DRIVEN | COMPONENT_WRITES };
@@ -14,9 +14,9 @@ ALWAYS_INLINE bool activate(Kernel *kernel) {
   Offsets *due = &kernel->due;
   if (!kernel->sim.network->election || (due->count == 1 && ballot_is_empty(&kernel->ballot))) {
     schedule_sort(kernel, due);
-    Offsets spare = kernel->active;
-    kernel->active = *due;
-    *due = spare;
+    uint32_t *spare = kernel->active.items;
+    kernel->active = (Offsets){due->items, due->count};
+    *due = (Offsets){spare, 0};
     return true;
   }
   for (size_t i = 0; i < due->count; i++) ballot_add(&kernel->ballot, component_at(kernel, due->items[i]));
@@ -35,7 +35,7 @@ ALWAYS_INLINE bool send(Kernel *kernel, Component *component) {
     return false;
   if (component->layout->silent) return true;
   if (UNLIKELY(flags & COMPONENT_DRIVEN) && !sim_refresh(sim, component)) return false;
-  return vm_run(&sim->vm, component->layout->output, component->slots) || sim_fault(sim, component);
+  return LIKELY(vm_run(&sim->vm, component->layout->output, component->slots)) || sim_fault(sim, component);
 }
 
 ALWAYS_INLINE bool change_active(Kernel *kernel, Component *component) {
@@ -48,7 +48,8 @@ ALWAYS_INLINE bool change_active(Kernel *kernel, Component *component) {
   if (UNLIKELY(flags & NEEDS_CARE || kernel->logged))
     return transition_run(kernel, component, entry, received ? TRANSITION_CONFLUENT : TRANSITION_INTERNAL);
   component->flags = flags & ~(uint32_t)(COMPONENT_ACTIVE | COMPONENT_RECEIVED);
-  return vm_run(&sim->vm, entry, component->slots) ? schedule_add(kernel, component) : sim_fault(sim, component);
+  return LIKELY(vm_run(&sim->vm, entry, component->slots)) ? schedule_add(kernel, component)
+                                                           : sim_fault(sim, component);
 }
 
 ALWAYS_INLINE bool change_receiver(Kernel *kernel, Component *component) {
@@ -59,7 +60,7 @@ ALWAYS_INLINE bool change_receiver(Kernel *kernel, Component *component) {
     return transition_run(kernel, component, component->layout->external, TRANSITION_EXTERNAL);
   component->flags = flags & ~(uint32_t)COMPONENT_RECEIVED;
   Tick before = component->deadline;
-  if (!vm_run(&sim->vm, component->layout->external, component->slots)) return sim_fault(sim, component);
+  if (UNLIKELY(!vm_run(&sim->vm, component->layout->external, component->slots))) return sim_fault(sim, component);
   if (!(flags & (COMPONENT_QUEUED | COMPONENT_IMMINENT))) return schedule_add(kernel, component);
   return (flags & COMPONENT_QUEUED && component->deadline == before) || schedule_move(kernel, component, before);
 }
@@ -121,7 +122,7 @@ static bool open_instant(Simulation *sim, bool *fed) {
 }
 
 static bool close_instant(Simulation *sim, bool fed) {
-  bool noticed = sim->noticed || sim->changed.count;
+  bool noticed = sim->noticed;
   sim->noticed = false;
   for (Observer *observer = sim->observers; observer; observer = observer->next)
     if ((noticed || observer->wake <= sim->vm.now) && observer->settled && !observer->settled(observer, sim))
@@ -158,37 +159,52 @@ ALWAYS_INLINE bool interrupted(Simulation *sim, const volatile sig_atomic_t *att
   return UNLIKELY(*attention) && !sim->options.attend(sim->options.context, sim);
 }
 
-// A run with no hooks has its own copy of this loop.
-ALWAYS_INLINE Ending run(Kernel *kernel, bool hooks) {
+ALWAYS_INLINE bool has_work(Kernel *kernel, bool busy) {
+  return schedule_has_imminent(kernel) || (busy && kernel->sim.vm.mail.messages.count);
+}
+
+// Whether a hook has to see every instant. The others see only those that they ask for.
+static bool has_busy_hooks(const Simulation *sim) {
+  for (const Observer *observer = sim->observers; observer; observer = observer->next)
+    if (observer->arrive) return true;
+  return sim->drivers || sim->feed;
+}
+
+// A run with busy hooks has its own copy of this loop.
+ALWAYS_INLINE Ending run(Kernel *kernel, bool busy) {
   static const sig_atomic_t calm = 0;
   Simulation *sim = &kernel->sim;
   const volatile sig_atomic_t *attention = sim->options.attention ? sim->options.attention : &calm;
   Tick until = sim->options.until;
   Tick last = until < TICK_LAST ? until : TICK_LAST;
+  Tick stop = 0;
+  bool pending = false;
   for (;;) {
     bool fed = false;
-    if (hooks && !open_instant(sim, &fed)) return ENDED_FAILED;
-    while (schedule_has_imminent(kernel) || (hooks && sim->vm.mail.messages.count)) {
-      if ((!hooks || schedule_has_imminent(kernel)) && !activate(kernel)) return ENDED_FAILED;
-      if (!send_and_change(kernel) || (hooks && sim->drivers && !tell_drivers(sim))) return ENDED_FAILED;
-      if (schedule_has_imminent(kernel) && interrupted(sim, attention)) return ENDED_INTERRUPTED;
+    if (busy && !open_instant(sim, &fed)) return ENDED_FAILED;
+    while (LIKELY(has_work(kernel, busy))) {
+      if ((!busy || schedule_has_imminent(kernel)) && !activate(kernel)) return ENDED_FAILED;
+      if (!send_and_change(kernel) || (busy && sim->drivers && !tell_drivers(sim))) return ENDED_FAILED;
+      if (!has_work(kernel, busy)) break;
+      if (interrupted(sim, attention)) return ENDED_INTERRUPTED;
     }
-    if (hooks && !close_instant(sim, fed)) return ENDED_FAILED;
+    if (busy || UNLIKELY(sim->noticed || sim->vm.now >= stop)) {
+      if (!close_instant(sim, fed)) return ENDED_FAILED;
+      stop = next_stop(sim, &pending);
+    }
     if (UNLIKELY(sim->vm.stop)) return ENDED_STOP;
     if (interrupted(sim, attention)) return ENDED_INTERRUPTED;
 
-    bool pending = false;
-    Tick next = hooks ? next_stop(sim, &pending) : TICK_NEVER;
-    pending |= kernel->queue.live > 0;
-    if (UNLIKELY(!pending && until > last)) return ENDED_PASSIVE;
-    if (!queue_take(&kernel->queue, next < last ? next : last, &kernel->due, &next)) {
+    if (UNLIKELY(!kernel->queue.live) && !pending && until > last) return ENDED_PASSIVE;
+    Tick next = stop;
+    if (UNLIKELY(!queue_take(&kernel->queue, next < last ? next : last, &kernel->due, &next))) {
       report_memory(kernel);
       return ENDED_FAILED;
     }
     if (UNLIKELY(next > last)) {
       if (until > last) return fail_beyond_range(kernel);
       sim->vm.now = until;
-      return pending ? ENDED_UNTIL : ENDED_PASSIVE;
+      return pending || kernel->queue.live ? ENDED_UNTIL : ENDED_PASSIVE;
     }
     sim->vm.now = next;
     kernel->instant_start = sim->counts.steps;
@@ -196,7 +212,10 @@ ALWAYS_INLINE Ending run(Kernel *kernel, bool hooks) {
   }
 }
 
+static __attribute__((noinline, hot)) Ending run_plain(Kernel *kernel) { return run(kernel, false); }
+static __attribute__((noinline, hot)) Ending run_busy(Kernel *kernel) { return run(kernel, true); }
+
 Ending sim_run(Simulation *sim) {
   sim->noticed = true;
-  return sim->observers || sim->drivers || sim->feed ? run(kernel_of(sim), true) : run(kernel_of(sim), false);
+  return has_busy_hooks(sim) ? run_busy(kernel_of(sim)) : run_plain(kernel_of(sim));
 }

@@ -82,7 +82,7 @@ void schedule_tidy(Kernel *kernel);
 // Schedules a component afresh. It was scheduled for `before`, or is imminent.
 bool schedule_move(Kernel *kernel, Component *component, Tick before);
 
-static inline void schedule_sort(Kernel *kernel, Offsets *list) {
+ALWAYS_INLINE void schedule_sort(Kernel *kernel, Offsets *list) {
   for (size_t i = 1; i < list->count; i++) {
     if (list->items[i - 1] < list->items[i]) continue;
     schedule_sort_slowly(kernel, list);
@@ -90,17 +90,10 @@ static inline void schedule_sort(Kernel *kernel, Offsets *list) {
   }
 }
 
-static inline bool schedule_has_imminent(Kernel *kernel) {
+ALWAYS_INLINE bool schedule_has_imminent(Kernel *kernel) {
   if (UNLIKELY(kernel->due_stale)) schedule_tidy(kernel);
   return kernel->due.count || !ballot_is_empty(&kernel->ballot);
 }
-
-// router.c
-
-// Files each message into the bags that it reaches. Receivers that are not active are added to `receivers`.
-bool router_route(Kernel *kernel);
-// Tells the observers what the component received. Components must come in model order.
-bool router_tell_inputs(Kernel *kernel, Component *component);
 
 // transition.c
 

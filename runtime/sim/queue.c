@@ -4,7 +4,8 @@ enum {
   BLOCK_ENTRIES = QUEUE_BLOCK_BYTES / sizeof(Entry),
   FIRST_SLAB_BLOCKS = 16,
   SLAB_DOUBLINGS = 7,
-  SHORTEST_RUN = 12
+  SHORTEST_RUN = 12,
+  FEW = 4
 };
 
 static Entry *block_of(Entry *end) { return end - 1 - (uintptr_t)(end - 1) % QUEUE_BLOCK_BYTES / sizeof(Entry); }
@@ -25,13 +26,36 @@ static bool add_slab(Queue *queue) {
   return true;
 }
 
-bool queue_extend(Queue *queue, Entry **end) {
+static bool extend(Queue *queue, Entry **end) {
   if (!queue->spare && !add_slab(queue)) return false;
   Entry *block = queue->spare;
   queue->spare = block->previous;
   block->previous = *end;
   *end = block + 1;
   return true;
+}
+
+ALWAYS_INLINE bool file(Queue *queue, Entry entry) {
+  unsigned level = (unsigned)(63 - __builtin_clzll((uint64_t)(entry.deadline ^ queue->time) | 1)) / QUEUE_DIGIT_BITS;
+  unsigned digit = (uint64_t)entry.deadline >> level * QUEUE_DIGIT_BITS & (QUEUE_DIGITS - 1);
+  Entry **end = &queue->ends[level * QUEUE_DIGITS + digit];
+  if (UNLIKELY((uintptr_t)*end % QUEUE_BLOCK_BYTES == 0) && !extend(queue, end)) return false;
+  *(*end)++ = entry;
+  queue->digits[level] |= 1ULL << digit;
+  queue->levels |= 1U << level;
+  return true;
+}
+
+static bool file_all(Queue *queue, const Entry *entry, const Entry *end) {
+  for (; entry < end; entry++)
+    if (!file(queue, *entry)) return false;
+  return true;
+}
+
+bool queue_file_tray(Queue *queue) {
+  size_t count = queue->tray_count;
+  queue->tray_count = 0;
+  return file_all(queue, queue->tray, queue->tray + count);
 }
 
 static void mark_empty(Queue *queue, unsigned level, unsigned digit) {
@@ -68,7 +92,7 @@ static bool spread(Queue *queue, Entry **bucket, Offsets *due) {
     for (const Entry *entry = block + 1; entry < end; entry++) {
       if (entry->deadline == queue->time)
         queue_hand_over(queue, *entry, due);
-      else if (!queue_file(queue, *entry))
+      else if (!file(queue, *entry))
         return false;
     }
     end = block->previous;
@@ -89,8 +113,7 @@ static void set_run(Queue *queue, size_t count) {
 bool queue_make_room_in_run(Queue *queue) {
   size_t count = (size_t)(queue->end - queue->next);
   if (count > QUEUE_RUN) {
-    for (const Entry *entry = queue->next; entry < queue->end; entry++)
-      if (!queue_file(queue, *entry)) return false;
+    if (!file_all(queue, queue->next, queue->end)) return false;
     queue->horizon = 0;
     count = 0;
   }
@@ -102,28 +125,23 @@ bool queue_make_room_in_run(Queue *queue) {
 // A sort that branches on its keys mispredicts about once for each. So this counts the keys below each one, four at a
 // time. A key has only the leading bits of its deadline, and an insertion sort mends the rare pair that those misplace.
 static void sort_into_run(Queue *queue, const Entry *entries, size_t count, Tick last) {
-  typedef int32_t Lanes __attribute__((vector_size(16)));
-  enum { LANES = 4, INDEX_BITS = 5, KEY_BITS = 31 - INDEX_BITS };
+  enum { INDEX_BITS = 5, KEY_BITS = 31 - INDEX_BITS };
   int shift = 64 - __builtin_clzll((uint64_t)(last - queue->time) | 1 << (KEY_BITS - 1)) - KEY_BITS;
-  union {
-    int32_t each[QUEUE_RUN];
-    Lanes lanes[QUEUE_RUN / LANES];
-  } keys = {0}, ranks;
   for (size_t i = 0; i < count; i++)
-    keys.each[i] = (int32_t)((entries[i].deadline - queue->time) >> shift << INDEX_BITS | (Tick)i);
-  for (size_t group = 0; group * LANES < count; group += 2) {
-    Lanes below[2] = {0};
+    queue->keys.each[i] = (int32_t)((entries[i].deadline - queue->time) >> shift << INDEX_BITS | (Tick)i);
+  for (size_t group = 0; group * QUEUE_LANES < count; group += 2) {
+    QueueLanes below[2] = {0};
     for (size_t i = 0; i < count; i++) {
-      below[0] -= keys.each[i] < keys.lanes[group];
-      below[1] -= keys.each[i] < keys.lanes[group + 1];
+      below[0] -= queue->keys.each[i] < queue->keys.lanes[group];
+      below[1] -= queue->keys.each[i] < queue->keys.lanes[group + 1];
     }
-    ranks.lanes[group] = below[0];
-    ranks.lanes[group + 1] = below[1];
+    queue->ranks.lanes[group] = below[0];
+    queue->ranks.lanes[group + 1] = below[1];
   }
   set_run(queue, count);
   Entry *run = queue->next;
   for (size_t i = 0; i < count; i++) {
-    run[ranks.each[i]] = entries[i];
+    run[queue->ranks.each[i]] = entries[i];
     __builtin_prefetch(entries[i].component, 1);
     __builtin_prefetch(entries[i].component->slots + 2, 1);
   }
@@ -152,14 +170,18 @@ static inline Bucket first_bucket(Queue *queue) {
 
 // Takes whole buckets, of which the first must fit.
 static void gather_run(Queue *queue, Bucket bucket) {
-  Entry entries[QUEUE_RUN];
+  Entry entries[QUEUE_RUN + FEW];
   size_t count = 0;
   Tick last = 0;
   queue->time = bucket.first;
   for (;;) {
     Entry *block = block_of(*bucket.end);
-    if (block->previous || count + (size_t)(*bucket.end - block - 1) > QUEUE_RUN) break;
-    for (const Entry *entry = block + 1; entry < *bucket.end; entry++) entries[count++] = *entry;
+    size_t size = (size_t)(*bucket.end - block - 1);
+    if (block->previous || count + size > QUEUE_RUN) break;
+    // Copying a few too many costs less than the branch that would avoid it.
+    memcpy(entries + count, block + 1, FEW * sizeof(Entry));
+    if (size > FEW) memcpy(entries + count + FEW, block + 1 + FEW, (size - FEW) * sizeof(Entry));
+    count += size;
     *bucket.end = block + 1;
     mark_empty(queue, bucket.level, bucket.digit);
     last = bucket.last;
@@ -171,6 +193,7 @@ static void gather_run(Queue *queue, Bucket bucket) {
 }
 
 bool queue_refill(Queue *queue, Tick limit, Offsets *due) {
+  if (!queue_file_tray(queue)) return false;
   while (queue->levels && !due->count) {
     Bucket bucket = first_bucket(queue);
     if (bucket.first > limit) break;
@@ -226,7 +249,7 @@ void queue_reset(Queue *queue, Tick time) {
   if (queue->levels) filter(queue, false);
   set_run(queue, 0);
   queue->horizon = TICK_BEYOND;
-  queue->entries = queue->live = 0;
+  queue->entries = queue->live = queue->tray_count = 0;
   queue->time = time;
 }
 

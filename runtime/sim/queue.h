@@ -14,7 +14,9 @@
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 
 enum { QUEUE_DIGIT_BITS = 6, QUEUE_DIGITS = 1 << QUEUE_DIGIT_BITS, QUEUE_LEVELS = 11, QUEUE_BLOCK_BYTES = 512 };
-enum { QUEUE_RUN = 32 };
+enum { QUEUE_RUN = 32, QUEUE_TRAY = 64, QUEUE_LANES = 4 };
+
+typedef int32_t QueueLanes __attribute__((vector_size(QUEUE_LANES * sizeof(int32_t))));
 
 // A bucket is a chain of aligned blocks. The first entry of each is the way back to the block before.
 typedef union Entry Entry;
@@ -31,6 +33,14 @@ typedef struct {
   Tick horizon;         // every entry up to this is in the run, and no other
   Entry *next, *end;    // the run. Before it is an entry that has passed, and at its end one that never comes
   Entry run[2 * QUEUE_RUN];
+  // Later entries wait here until the heap is next needed. Filing one at once would make the next step wait for the
+  // arithmetic that gives its deadline, which the processor can otherwise finish on the side.
+  size_t tray_count;
+  Entry tray[QUEUE_TRAY];
+  union {
+    int32_t each[QUEUE_RUN];
+    QueueLanes lanes[QUEUE_RUN / QUEUE_LANES];
+  } keys, ranks;   // for sorting the run
   Tick time;       // of the heap
   uint32_t levels; // a bit for each level that is not empty
   uint64_t digits[QUEUE_LEVELS];
@@ -48,7 +58,7 @@ typedef struct {
 } Offsets;
 
 // Those that can be false are so when memory has run out.
-bool queue_extend(Queue *queue, Entry **end);
+bool queue_file_tray(Queue *queue);
 bool queue_make_room_in_run(Queue *queue);
 // For an empty run: refills it, or hands over as queue_take does, unless the heap has nothing up to `limit`.
 bool queue_refill(Queue *queue, Tick limit, Offsets *due);
@@ -61,21 +71,11 @@ static inline bool queue_counts(Entry entry) {
   return entry.component->flags & COMPONENT_QUEUED && entry.component->deadline == entry.deadline;
 }
 
-ALWAYS_INLINE bool queue_file(Queue *queue, Entry entry) {
-  unsigned level = (unsigned)(63 - __builtin_clzll((uint64_t)(entry.deadline ^ queue->time) | 1)) / QUEUE_DIGIT_BITS;
-  unsigned digit = (uint64_t)entry.deadline >> level * QUEUE_DIGIT_BITS & (QUEUE_DIGITS - 1);
-  Entry **end = &queue->ends[level * QUEUE_DIGITS + digit];
-  if (UNLIKELY((uintptr_t)*end % QUEUE_BLOCK_BYTES == 0) && !queue_extend(queue, end)) return false;
-  *(*end)++ = entry;
-  queue->digits[level] |= 1ULL << digit;
-  queue->levels |= 1U << level;
-  return true;
-}
-
 ALWAYS_INLINE bool queue_add(Queue *queue, Component *component) {
   Entry entry = {{component->deadline, component}};
   if (entry.deadline > queue->horizon) {
-    if (!queue_file(queue, entry)) return false;
+    queue->tray[queue->tray_count++] = entry;
+    if (UNLIKELY(queue->tray_count == QUEUE_TRAY) && !queue_file_tray(queue)) return false;
   } else {
     Entry *place = queue->end++;
     for (; place[-1].deadline > entry.deadline; place--) *place = place[-1];

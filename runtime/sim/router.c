@@ -1,29 +1,6 @@
-// Step 3 of the coordinator: values follow the routes, through every Z, into bags.
-#include "runtime/sim/kernel.h"
+#include "runtime/sim/router.h"
 
 static const Slot *value_at(const Kernel *kernel, uint32_t value) { return kernel->sim.vm.mail.values.items + value; }
-
-// There is room for the delivery.
-static inline void deliver(Kernel *kernel, Route route, uint32_t value) {
-  Component *component = component_at(kernel, route.target);
-  Slot *bag = component->slots + route.bag;
-  if (route.kind == ROUTE_DELIVER) {
-    Mail *mail = &kernel->sim.vm.mail;
-    uint32_t delivery = (uint32_t)mail->deliveries.count++;
-    mail->deliveries.items[delivery] = (Delivery){0, value, route.index};
-    if (bag[0].i)
-      mail->deliveries.items[bag[1].chain.tail].next = delivery;
-    else
-      bag[1].chain.head = delivery;
-    bag[1].chain.tail = delivery;
-  }
-  bag[0].i++;
-  uint32_t flags = component->flags;
-  component->flags = flags | COMPONENT_RECEIVED;
-  // There is a place to spare, so this needs no branch.
-  kernel->receivers.items[kernel->receivers.count] = route.target;
-  kernel->receivers.count += !(flags & (COMPONENT_RECEIVED | COMPONENT_ACTIVE));
-}
 
 static bool tell_event(Kernel *kernel, PortRef port, uint32_t value) {
   TELL(Observer, kernel->sim.observers, event, &kernel->sim, port, value_at(kernel, value));
@@ -62,7 +39,7 @@ static bool arrive(Kernel *kernel, Route route, uint32_t value) {
     const IrPort *port = network_model(sim->network, ROOT_NODE)->ports[route.target];
     return tell_event(kernel, (PortRef){ROOT_NODE, port, route.index}, value);
   }
-  deliver(kernel, route, value);
+  router_deliver(kernel, &route, value);
   sim->counts.messages++;
   if (!kernel->logged) return true;
   Receipt receipt = {route.target, route.bag, route.index, value, (uint32_t)kernel->receipts.count};
@@ -134,30 +111,22 @@ static bool make_room(Kernel *kernel, size_t deliveries) {
   return sim_fail(&kernel->sim, NULL, NO_SPAN, "too many values are delivered in one step");
 }
 
-bool router_route(Kernel *kernel) {
-  Simulation *sim = &kernel->sim;
-  const Mail *mail = &sim->vm.mail;
-  const Route *routes = sim->network->routes;
-  const uint32_t *first_route = sim->network->first_route;
-  bool logged = kernel->logged;
-  if (logged) {
-    kernel->receipts.count = kernel->receipts_told = 0;
-    if (!tell_sent(kernel)) return false;
-  }
+bool router_follow(Kernel *kernel, Message message, uint32_t first) {
+  const Network *network = kernel->sim.network;
+  uint32_t end = network->first_route[message.outlet + 1];
+  return make_room(kernel, end - first) &&
+         follow(kernel, network->routes + first, (Leg){network->routes + end, message.value});
+}
+
+bool router_route_for_log(Kernel *kernel) {
+  const Mail *mail = &kernel->sim.vm.mail;
+  kernel->receipts.count = kernel->receipts_told = 0;
+  if (!tell_sent(kernel)) return false;
   for (size_t i = 0; i < mail->messages.count; i++) {
     Message message = mail->messages.items[i];
-    const Route *first = routes + first_route[message.outlet];
-    const Route *end = routes + first_route[message.outlet + 1];
-    if (UNLIKELY(mail->deliveries.count + (size_t)(end - first) > mail->deliveries.capacity) &&
-        !make_room(kernel, (size_t)(end - first)))
-      return false;
-    const Route *route = first;
-    if (!logged)
-      for (; route < end && route->kind <= ROUTE_DELIVER; route++) deliver(kernel, *route, message.value);
-    sim->counts.messages += (uint64_t)(route - first);
-    if (route < end && !follow(kernel, route, (Leg){end, message.value})) return false;
+    if (!router_follow(kernel, message, kernel->sim.network->first_route[message.outlet])) return false;
   }
-  if (logged) sort_receipts(kernel);
+  sort_receipts(kernel);
   return true;
 }
 

@@ -1,5 +1,5 @@
 // All that can go with a transition besides the model's own code: observers, drivers, watches and written models.
-#include "runtime/sim/kernel.h"
+#include "runtime/sim/router.h"
 
 bool sim_refresh(Simulation *sim, Component *component) {
   if (!(component->flags & COMPONENT_DRIVEN)) return true;
@@ -10,6 +10,7 @@ bool sim_refresh(Simulation *sim, Component *component) {
 bool sim_touch(Simulation *sim, Component *component) {
   if ((component->flags & (COMPONENT_WATCHED | COMPONENT_CHANGED)) != COMPONENT_WATCHED) return true;
   component->flags |= COMPONENT_CHANGED;
+  sim->noticed = true;
   return vec_try_push(&sim->changed, component) || report_memory(kernel_of(sim));
 }
 

@@ -80,13 +80,6 @@ static void while_loop(Compiler *c, const IrStmt *stmt) {
   label_place(c, end);
 }
 
-// Lets the builder refuse a model that is too large before it has tried to build it.
-static void forecast(Compiler *c, IrBlock body, int32_t from, int32_t to) {
-  for (uint32_t i = 0; i < body.count; i++)
-    if (body.stmts[i]->kind == STMT_COMPONENT || body.stmts[i]->kind == STMT_CONNECT)
-      emit_op(c, OP_FORECAST, from, to, 0)->k.stmt = body.stmts[i];
-}
-
 // Counts from `counter` up to `limit`. With a list, the variable takes its elements and not the numbers.
 static void counted_loop(Compiler *c, const IrStmt *stmt, int32_t counter, int32_t limit, int32_t list) {
   const IrVar *var = stmt->var;
@@ -94,7 +87,7 @@ static void counted_loop(Compiler *c, const IrStmt *stmt, int32_t counter, int32
   Label next = label_new(c);
   Label end = label_new(c);
   emit_op(c, OP_IF_LE_I, limit, counter, 0)->d = end;
-  forecast(c, stmt->body, counter, limit);
+  if (list == NO_REGISTER) forecast_loop(c, stmt, counter, limit);
   label_place(c, top);
   Mark turn = scope_open(c);
   int32_t reg = list != NO_REGISTER || var->assigned ? register_new(c, var->type->width) : counter;

@@ -170,6 +170,11 @@ void stmt_bind_turn(Compiler *c, const IrVar *var, int32_t reg);
 void stmt_loop_body(Compiler *c, IrBlock body, Mark turn, Label next, Label end);
 void stmt_stamp(Compiler *c, uint32_t slot);
 
+// compile_forecast.c
+
+// At the start of a loop that has turns to make.
+void forecast_loop(Compiler *c, const IrStmt *loop, int32_t from, int32_t to);
+
 // compile_proc.c
 
 Operand proc_call(Compiler *c, const IrExpr *expr, int32_t want);

@@ -137,7 +137,7 @@
 #define DO_BAG_INDEX A->i = vm->mail.deliveries.items[B->chain.head].index
 #define DO_BAG_NEXT JUMP_IF(advance_cursor(vm, A))
 #define DO_HOST CHECK(vm->host->statement(vm->host, K.stmt, B))
-#define DO_FORECAST CHECK(vm->host->forecast(vm->host, K.stmt, (uint64_t)B->i - (uint64_t)A->i))
+#define DO_FORECAST CHECK(vm->host->forecast(vm->host, K.stmt, A->r < 0x1p63 ? (uint64_t)A->r : UINT64_MAX))
 #define DO_END vm->turns = turns; return true
 // clang-format on
 

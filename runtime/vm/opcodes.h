@@ -134,7 +134,7 @@
   X(BAG_INDEX, "ab")        /* a = the element of the port array that it came to */ \
   X(BAG_NEXT, "aj")         /* move the cursor a on; jump if a value is there */ \
   X(HOST, "bs")             /* hand the statement k to the host, with the arguments from b on */ \
-  X(FORECAST, "abs")        /* tell the host that k is about to run b - a times */
+  X(FORECAST, "as")         /* tell the host that k is about to run a times, a real */
 
 // Superinstructions. X(first, second): where these two follow one another, the first runs on into the second with no
 // dispatch. The second stays in the code, so a jump can still land on it.

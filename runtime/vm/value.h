@@ -61,7 +61,8 @@ static inline size_t list_bytes(size_t capacity, size_t width) {
 
 // Copies from the first slot up. A plain loop beats memcpy on the few slots that a value has.
 static inline void slots_move(Slot *to, const Slot *from, size_t width) {
-  for (size_t i = 0; i < width; i++) {
+  if (LIKELY(width)) *to = *from;
+  for (size_t i = 1; i < width; i++) {
     to[i] = from[i];
     __asm__(""); // keeps the compiler from turning the loop into a call
   }
