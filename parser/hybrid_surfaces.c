@@ -44,26 +44,60 @@ static bool proc_varies(const Copier *copier, const IrProc *proc) {
 
 // ---- Surfaces
 
-static const IrSurface *begin_surface(Copier *copier, Body *body, const IrExpr *operand, const Type *kept,
-                                      const Type *result, Span span) {
+// A surface is a call of a small proc, so that its operands are evaluated once and in their place.
+typedef struct {
+  Body body;
+  IrSurface surface;
+  IrExpr *const *operands;
+  uint32_t count;
+  Span span;
+} Wrapper;
+
+static void wrapper_begin(Wrapper *wrapper, const Copier *copier, IrExpr *const *operands, uint32_t count,
+                          const Type *kept, const IrExpr *whole) {
   Model *model = copier->model;
-  uint32_t index = hybrid_add_surface(model, copier->hybrid, copier->kind, span, kept);
-  body_begin_in(body, model->checker, model->file, proc_new(model->checker, model, "surface", span, result, (Role){0}));
-  body_add_param(body, (AstName){.span = span}, operand->type);
-  return &copier->hybrid->surfaces[index];
+  uint32_t index = hybrid_add_surface(model, copier->hybrid, copier->kind, whole->span, kept);
+  *wrapper = (Wrapper){.surface = copier->hybrid->surfaces[index], operands, count, whole->span};
+  body_begin(&wrapper->body, model, "surface", whole->span, whole->type->kind, (Role){0});
+  for (uint32_t i = 0; i < count; i++)
+    body_add_param(&wrapper->body, (AstName){.span = whole->span}, operands[i]->type);
 }
 
-static IrExpr *end_surface(Copier *copier, Body *body, IrExpr *result, IrExpr *operand) {
-  emit_with(body, STMT_RETURN, result->span, result);
-  return make_call(copier->body, body_end(body), result->span, &operand, 1);
+static IrExpr *wrapper_end(Wrapper *wrapper, const Copier *copier, IrExpr *result) {
+  emit_with(&wrapper->body, STMT_RETURN, wrapper->span, result);
+  return make_call(copier->body, body_end(&wrapper->body), wrapper->span, wrapper->operands, wrapper->count);
+}
+
+static IrExpr *use(Wrapper *wrapper, const IrVar *var) { return make_var(&wrapper->body, var, wrapper->span); }
+static IrExpr *operand(Wrapper *wrapper, size_t index) { return use(wrapper, wrapper->body.params.items[index]); }
+
+static IrExpr *combine(Wrapper *wrapper, ExprKind operation, IrExpr *left, IrExpr *right) {
+  return make_binary(&wrapper->body, operation, left->type, wrapper->span, left, right);
 }
 
 static IrExpr *make_surface(Copier *copier, IrExpr *value) {
-  Body body;
-  const IrSurface *surface = begin_surface(copier, &body, value, value->type, value->type, value->span);
-  emit_assign(&body, surface->live, make_var(&body, body.params.items[0], value->span));
-  const IrVar *result = copier->kind == SURFACE_MODE ? surface->held : surface->live;
-  return end_surface(copier, &body, make_var(&body, result, value->span), value);
+  Wrapper wrapper;
+  wrapper_begin(&wrapper, copier, &value, 1, value->type, value);
+  emit_assign(&wrapper.body, wrapper.surface.live, operand(&wrapper, 0));
+  const IrVar *result = copier->kind == SURFACE_MODE ? wrapper.surface.held : wrapper.surface.live;
+  return wrapper_end(&wrapper, copier, use(&wrapper, result));
+}
+
+// The surface of `a % b` is the number of whole turns. As a mode, the remainder runs on until that is accepted.
+static IrExpr *make_wrap(Copier *copier, IrExpr *modulo) {
+  Wrapper wrapper, *w = &wrapper;
+  Body *body = &wrapper.body;
+  const Type *whole = body_type(copier->body, TYPE_INT);
+  wrapper_begin(w, copier, modulo->args, 2, whole, modulo);
+  const IrVar *rest = emit_temporary(body, combine(w, EXPR_MODULO, operand(w, 0), operand(w, 1)));
+  IrExpr *turns = combine(w, EXPR_DIVIDE, combine(w, EXPR_SUBTRACT, operand(w, 0), use(w, rest)), operand(w, 1));
+  turns = make_unary(body, EXPR_BUILTIN, whole, w->span, turns);
+  turns->builtin = BUILTIN_ROUND;
+  emit_assign(body, w->surface.live, turns);
+  if (copier->kind != SURFACE_MODE) return wrapper_end(w, copier, use(w, rest));
+  IrExpr *ahead = combine(w, EXPR_SUBTRACT, use(w, w->surface.live), use(w, w->surface.held));
+  IrExpr *more = combine(w, EXPR_MULTIPLY, operand(w, 1), make_unary(body, EXPR_WIDEN, modulo->type, w->span, ahead));
+  return wrapper_end(w, copier, combine(w, EXPR_ADD, use(w, rest), more));
 }
 
 static IrExpr *make_choice(Body *body, IrExpr *condition, int64_t chosen, IrExpr *otherwise) {
@@ -73,21 +107,18 @@ static IrExpr *make_choice(Body *body, IrExpr *condition, int64_t chosen, IrExpr
 
 // Two reals are hardly ever equal, so the surface is the sign of their difference.
 static IrExpr *make_meeting(Copier *copier, IrExpr *equal) {
-  Span span = equal->span;
+  Wrapper wrapper, *w = &wrapper;
+  Body *body = &wrapper.body;
   const Type *whole = body_type(copier->body, TYPE_INT);
-  IrExpr *gap = make_binary(copier->body, EXPR_SUBTRACT, equal->args[0]->type, span, equal->args[0], equal->args[1]);
-  Body body;
-  const IrSurface *surface = begin_surface(copier, &body, gap, whole, equal->type, span);
-  const IrVar *param = body.params.items[0];
-  IrExpr *zero = hybrid_test(&body, EXPR_EQUAL, make_var(&body, param, span), make_real(&body, 0, span));
-  IrExpr *below = hybrid_test(&body, EXPR_LESS, make_var(&body, param, span), make_real(&body, 0, span));
-  IrExpr *sign = make_choice(&body, zero, 0, make_choice(&body, below, -1, make_int(&body, whole, 1, span)));
-  emit_assign(&body, surface->live, sign);
-  IrExpr *product = make_binary(&body, EXPR_MULTIPLY, whole, span, make_var(&body, surface->live, span),
-                                make_var(&body, surface->held, span));
-  IrExpr *on = hybrid_test(&body, EXPR_EQUAL, make_var(&body, surface->live, span), make_int(&body, whole, 0, span));
-  IrExpr *across = hybrid_test(&body, EXPR_LESS, product, make_int(&body, whole, 0, span));
-  return end_surface(copier, &body, hybrid_test(&body, EXPR_OR, on, across), gap);
+  wrapper_begin(w, copier, equal->args, 2, whole, equal);
+  IrExpr *on = hybrid_test(body, EXPR_EQUAL, operand(w, 0), operand(w, 1));
+  IrExpr *below = hybrid_test(body, EXPR_LESS, operand(w, 0), operand(w, 1));
+  IrExpr *side = make_choice(body, below, -1, make_int(body, whole, 1, w->span));
+  emit_assign(body, w->surface.live, make_choice(body, on, 0, side));
+  IrExpr *product = combine(w, EXPR_MULTIPLY, use(w, w->surface.live), use(w, w->surface.held));
+  IrExpr *across = hybrid_test(body, EXPR_LESS, product, make_int(body, whole, 0, w->span));
+  on = hybrid_test(body, EXPR_EQUAL, operand(w, 0), operand(w, 1));
+  return wrapper_end(w, copier, hybrid_test(body, EXPR_OR, on, across));
 }
 
 static bool is_comparison(const IrExpr *expr) {
@@ -170,8 +201,9 @@ static IrExpr *copy_expr(Copier *copier, const IrExpr *expr, bool *outer) {
   default: break;
   }
   *outer = *outer || varies;
-  if (!varies || copier->loops) return copy;
+  if (!varies || copier->loops || is_poison(copier->body, copy)) return copy;
   if (is_meeting(copier, copy)) return make_meeting(copier, copy);
+  if (copy->kind == EXPR_MODULO && copy->type->kind == TYPE_REAL) return make_wrap(copier, copy);
   return is_comparison(copy) || (is_rounding(copy) && copier->kind == SURFACE_MODE) ? make_surface(copier, copy) : copy;
 }
 

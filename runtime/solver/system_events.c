@@ -127,8 +127,11 @@ void system_examine(System *system, bool fire) {
   Equations *equations = &system->equations;
   if (system->trouble == TROUBLE_PILE_UP) return;
   reopen(system);
-  system->loaded = settle_modes(system);
-  if (!system->loaded) return;
+  system->loaded = true;
+  if (!settle_modes(system)) {
+    equations_load(equations, system->at, system->y);
+    return;
+  }
   // A jump across `a == b` is no meeting.
   if (equations_adopt(equations, SURFACE_MARK)) equations_look(equations, system->at, system->y);
   if (fire) fire_surfaces(system);

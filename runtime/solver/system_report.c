@@ -107,8 +107,7 @@ static void report_stuck(System *system) {
     sim_fail(sim, member->component, state->span, "`%s` blows up: it grows without bound", name);
   } else {
     sim_fail(sim, member->component, state->span, "`%s` changes too abruptly for the solver to follow", name);
-    diag_hint(sim->diag,
-              "its derivative blows up here, or is chattering on a jump, such as a `%%` or an `if` in a loop");
+    diag_hint(sim->diag, "its derivative blows up here, or is chattering on a jump, such as an `if` in a loop");
   }
 }
 

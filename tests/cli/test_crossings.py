@@ -136,6 +136,12 @@ def test_a_comparison_in_a_derivative_is_located(rate):
     assert final(model, 100, "x") == approx(1, abs=1e-8)
 
 
+def test_a_remainder_is_located_as_it_wraps():
+    assert final("continuous M { state x: real; x' = now % 1; }", 100, "x") == approx(50, abs=1e-7)
+    assert final("continuous M { state x: real; x' = if now % 1 < 1e-4 then 1 else 0; }", 100, "x") == approx(0.01)
+    assert events("when x % 30 < 1e-4 emit a!;", 100) == ["0 a", "30 a", "60 a", "90 a"]
+
+
 def test_a_branch_that_is_undefined_past_its_surface():
     model = "continuous M { state h: real = 1; h' = if h > 0 then -sqrt(h) else 0; }"
     assert final(model, 3, "h") == approx(0, abs=1e-9)
