@@ -16,12 +16,14 @@
 #include <sunmatrix/sunmatrix_band.h>
 #include <sunnonlinsol/sunnonlinsol_fixedpoint.h>
 
-enum { ADAMS_MAX_ORDER = 8, KRYLOV_SIZE = 20, MAX_RETRIES = 60, STEPS_BETWEEN_CHECKS = 32 };
+enum { ADAMS_MAX_ORDER = 8, KRYLOV_SIZE = 20, MAX_RETRIES = 60, OPENING_STEPS = 3, STEPS_BETWEEN_CHECKS = 32 };
 
 typedef enum { METHOD_ADAMS, METHOD_BDF, METHOD_IDA } Method;
 
 // Errors add up from step to step, so each gets this part of the tolerances.
 static const double margins[] = {[METHOD_ADAMS] = 0.05, [METHOD_BDF] = 0.02, [METHOD_IDA] = 0.02};
+// The first steps are of order 1, and err to the same side after every event. So they get a part of that again.
+static const double opening_margin = 0.01;
 static const double finest_rtol = 1e-14;
 // An unknown can magnify what GMRES leaves of the error in its neighbours.
 static const double ida_krylov_margin = 1e-5;
@@ -44,7 +46,7 @@ struct Integrator {
   N_Vector y, rate, probe, view;
   double origin;     // the caller's time of the start
   double begin, end; // of the last step, from the start
-  bool fresh;        // it has been started, and has taken no step
+  uint64_t steps;    // since the start
   uint32_t unchecked, suspicions;
 };
 
@@ -96,7 +98,9 @@ static int give_residual(double time, N_Vector y, N_Vector rate, N_Vector residu
 static int give_weights(N_Vector y, N_Vector weights, void *context) {
   const Integrator *integrator = context;
   const Problem *problem = integrator->problem;
-  double margin = margins[integrator->method], rtol = fmax(problem->rtol * margin, finest_rtol);
+  bool is_opening = integrator->method == METHOD_ADAMS && integrator->steps < OPENING_STEPS;
+  double margin = margins[integrator->method] * (is_opening ? opening_margin : 1);
+  double rtol = fmax(problem->rtol * margin, finest_rtol);
   // An unknown near zero has all the rounding of the larger terms in its equation.
   double atol = integrator->method == METHOD_IDA ? problem->atol : problem->atol * margin;
   for (uint32_t i = 0; i < problem->size; i++) NV_Ith_S(weights, i) = 1 / (rtol * fabs(NV_Ith_S(y, i)) + atol);
@@ -293,7 +297,7 @@ static bool proves_stiff(Integrator *integrator) {
 static void start_here(Integrator *integrator, double time) {
   integrator->origin = time;
   integrator->begin = integrator->end = 0;
-  integrator->fresh = true;
+  integrator->steps = 0;
 }
 
 static void change_to_bdf(Integrator *integrator) {
@@ -313,8 +317,7 @@ void integrator_start(Integrator *integrator, double time, const double *y, cons
 }
 
 static StepResult try_step(Integrator *integrator) {
-  if (integrator->fresh && !prepare(integrator)) return STEP_NO_MEMORY;
-  integrator->fresh = false;
+  if (!integrator->steps && !prepare(integrator)) return STEP_NO_MEMORY;
   // In this mode the target only bounds the first step.
   double target = integrator->problem->max_step, end = 0;
   N_Vector y = integrator->probe;
@@ -322,6 +325,7 @@ static StepResult try_step(Integrator *integrator) {
                  ? IDASolve(integrator->memory, target, &end, y, integrator->rate, IDA_ONE_STEP)
                  : CVode(integrator->memory, target, y, &end, CV_ONE_STEP);
   if (flag < 0) return STEP_FAILED;
+  integrator->steps++;
   integrator->probe = integrator->y;
   integrator->y = y;
   integrator->begin = integrator->end;
@@ -330,7 +334,7 @@ static StepResult try_step(Integrator *integrator) {
 }
 
 StepResult integrator_step(Integrator *integrator, double *time) {
-  if (integrator->method == METHOD_ADAMS && !integrator->fresh && proves_stiff(integrator)) change_to_bdf(integrator);
+  if (integrator->method == METHOD_ADAMS && integrator->steps && proves_stiff(integrator)) change_to_bdf(integrator);
   StepResult result = try_step(integrator);
   if (result == STEP_FAILED && integrator->method == METHOD_ADAMS) {
     change_to_bdf(integrator);

@@ -121,7 +121,6 @@ static void step(System *system) {
   if (!system->integrator) {
     double next = fmax(system->horizon + equations->problem.max_step, nextafter(system->horizon, INFINITY));
     system->horizon = equations->timed && equations->surface_count ? next : INFINITY;
-    if (isinf(system->horizon)) system->clear = system->horizon;
     return;
   }
   if (!system->stalls) equations->has_undefined = false;
@@ -143,6 +142,14 @@ static void move_origin(System *system) {
   for (uint32_t i = 0; i < equations->surface_count; i++) equations->surfaces[i].last -= shift;
 }
 
+// A system at rest stays so until an event, whatever the length of the run.
+static bool is_at_rest(const System *system) {
+  const Problem *problem = &system->equations.problem;
+  for (uint32_t i = 0; i < problem->size; i++)
+    if (system->rate[i] != 0) return false;
+  return !system->equations.timed;
+}
+
 static void restart(System *system) {
   Equations *equations = &system->equations;
   Problem *problem = &equations->problem;
@@ -162,6 +169,8 @@ static void restart(System *system) {
     system->trouble = TROUBLE_STUCK;
   else if (!problem->evaluate(problem, system->at, system->y, system->rate))
     system->trouble = TROUBLE_UNDEFINED;
+  else if (is_at_rest(system))
+    system->horizon = INFINITY;
   integrator_start(system->integrator, system->at, system->y, system->rate);
 }
 
@@ -174,7 +183,7 @@ static void explore(System *system, double wanted) {
     if (!system->ends_in_crossing && !system->trouble) {
       double before = system->clear;
       system->clear = system->horizon;
-      system->ends_in_crossing = system_locate(system, before, &system->clear);
+      system->ends_in_crossing = isfinite(system->clear) && system_locate(system, before, &system->clear);
     }
     bool stopped = system->ends_in_crossing || system->trouble;
     if (!isnan(wanted) && (wanted <= system->horizon || stopped)) {

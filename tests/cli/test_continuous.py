@@ -213,11 +213,11 @@ def test_nor_does_a_stiff_star(flux):
     """The spokes follow a hub that decays at their mean, so each is the slow mode of x' = 1e4 (h - x), h' = -x."""
     model = f"""continuous Spoke {{ input hub: real = 0; state x: real = 1; output y: real = x; {flux} x' = f; }}
     continuous Hub(n: int) {{ input x[n]: real = 0; state h: real = 1; output y: real = h; h' = -sum(x) / n; }}
-    coupled Star(n: int = 4000) {{ component hub = Hub(n); component s[i in 0..n] = Spoke();
+    coupled Star(n: int = 2500) {{ component hub = Hub(n); component s[i in 0..n] = Spoke();
       for i in 0..n {{ connect hub.y -> s[i].hub; connect s[i].y -> hub.x[i]; }} }}"""
     slow, fast = ((-1e4 + sign * math.sqrt(1e8 - 4e4)) / 2 for sign in (1, -1))
     exact = (-1 - fast) / (slow - fast) * math.exp(slow)
-    assert at_end(model, 1, "hub.h", "--max-step", 1, memory=100 << 20) == close([exact])
+    assert at_end(model, 1, "hub.h", "--max-step", 1, memory=60 << 20) == close([exact])
 
 
 def test_links_between_continuous_and_other_models():
