@@ -90,7 +90,7 @@ def test_station_agrees_with_stepping_by_hand(order):
     """Times are in tenths, whose sums as reals do not tie where the clock does."""
     rng, text, expected = random.Random(1), IMPORTS, []
     for k in range(120):
-        servers = rng.choice([1, 1, 2, 3, 6])
+        servers = rng.choice([1, 1, 2, 3, 6, 15])
         capacity, discipline = servers + rng.choice([0, 1, 3, 99]), rng.choice(["FIFO", "LIFO", "PRIORITY"])
         inputs = [(rng.randrange(30), "in", (n, rng.randrange(3), rng.randrange(2 * servers + 1))) for n in range(30)]
         inputs += [(rng.randrange(30), port, None) for port in ["fail", "repair"] * rng.randrange(4)]
