@@ -5,17 +5,19 @@
 #include "analysis/describe.h"
 #include "runtime/vm/value_text.h"
 
-// The two systems come from two programs, so their values are compared as text.
-static void add_values(Plant *plant, uint32_t total, uint32_t parts, Buffer *out) {
-  Simulation *sim = automaton_load(plant->system, plant_state(plant, total), 0);
+// The two systems come from two programs, so their values are compared as text. The plant says which variables count.
+static void add_values(const Plant *plant, Plant *holder, uint32_t total, Buffer *out) {
+  Simulation *sim = automaton_load(holder->system, plant_state(holder, total), 0);
   out->length = 0;
-  for (uint32_t part = 0; part < parts; part++) {
+  for (uint32_t part = 0; part < automaton_part_count(plant->system); part++) {
     uint32_t side = 0;
-    uint32_t node = automaton_part_node(plant->system, part, &side);
+    uint32_t node = automaton_part_node(holder->system, part, &side);
     const IrModel *model = network_model(sim->network, node);
+    const IrModel *own =
+        network_model(automaton_network(plant->system, 0), automaton_part_node(plant->system, part, &side));
     for (uint32_t i = 0; i < model->var_count; i++) {
       const IrVar *var = model->vars[i];
-      if (var->kind != VAR_STATE || automaton_is_timer(plant->system, part, var)) continue;
+      if (var->kind != VAR_STATE || automaton_is_timer(plant->system, part, own->vars[i])) continue;
       value_literal(out, var->type, component_var(sim_component(sim, node), var));
       buffer_add_char(out, '\n');
     }
@@ -27,8 +29,8 @@ static bool same_step(Plant *closed, const Step *made, Plant *plant, const Step 
     return false;
   Buffer a = {0};
   Buffer b = {0};
-  add_values(closed, made->to, automaton_part_count(plant->system), &a);
-  add_values(plant, wanted->to, automaton_part_count(plant->system), &b);
+  add_values(plant, closed, made->to, &a);
+  add_values(plant, plant, wanted->to, &b);
   bool same = strcmp(buffer_text(&a), buffer_text(&b)) == 0;
   buffer_free(&a);
   buffer_free(&b);

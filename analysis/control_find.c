@@ -8,7 +8,7 @@
 
 #define NONE UINT32_MAX
 
-enum { FIRST_SEARCH = 4096 };
+enum { FIRST_SEARCH = 4096, ADVICE_STATES = 100000 };
 
 typedef struct {
   uint32_t total;
@@ -347,7 +347,7 @@ static void explain_blindness(Plant *plant, Buffer *out) {
   PlantOptions options = *plant->options;
   Diag muted = {0};
   Plant sighted = {.system = plant->system, .objectives = plant->objectives, .options = &options, .diag = &muted};
-  options.max_states = plant->totals.keys.count * 16 + FIRST_SEARCH;
+  if (options.max_states > ADVICE_STATES) options.max_states = ADVICE_STATES;
   Graph graph = {.plant = &sighted, .precedence = CONTROLLER_ANYWHERE};
   Course course = {0};
   const Step *blind = search(&graph, &course) ? course_blind_command(&course, &sighted, false) : NULL;

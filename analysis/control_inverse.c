@@ -90,6 +90,10 @@ static void drop_idle_tail(Inverter *inverter) {
   if (count <= inverter->loop) inverter->loop = inverter->exchanges.count = count;
 }
 
+static uint32_t following(const Inverter *inverter, uint32_t number) {
+  return number + 1 < inverter->exchanges.count ? number + 1 : (uint32_t)inverter->loop;
+}
+
 // Named like `await_low_ON`.
 static uint32_t add_state(Inverter *inverter, const char *verb, uint32_t number) {
   const MachineEvent *event = &inverter->machine->events.items[number];
@@ -139,14 +143,18 @@ static Tick scaled(Tick time, double factor) {
 }
 
 // After a fault the controller carries on: from an early event as if it were on time, and otherwise by awaiting the
-// event with no deadline. An event that comes out of turn is early.
-static void add_window(Inverter *inverter, uint32_t number, uint32_t next, Tick slack, bool goes_first) {
+// event, or the one after it, with no deadline. An event that comes out of turn is early.
+static void add_window(Inverter *inverter, uint32_t number, Tick slack, bool goes_first) {
   const Exchange *exchange = &inverter->exchanges.items[number];
+  uint32_t next = following(inverter, number);
   Tick opens = exchange->delay > slack ? exchange->delay - slack : 0;
   // A controller that goes first would call an event late at the very time that it comes.
   Tick closes = plant_later(plant_later(exchange->delay, slack), goes_first);
   uint32_t overdue = add_state(inverter, "overdue", exchange->event);
   add_move(inverter, overdue, exchange->event, 0, next);
+  const Exchange *sequel = next < inverter->exchanges.count ? &inverter->exchanges.items[next] : exchange;
+  if (!sequel->is_command && sequel->event != exchange->event)
+    add_move(inverter, overdue, sequel->event, 0, following(inverter, next));
   send_after(inverter, number, closes, fault_event(inverter, exchange->text, "late", exchange->state), overdue);
   if (opens)
     add_move(inverter, number, exchange->event, 0, add_early_report(inverter, exchange, exchange->state, next));
@@ -183,13 +191,13 @@ void control_invert(Plant *plant, const Course *course, double tolerance, Machin
   machine_state(machine, "finished");
   for (uint32_t i = 0; i < count; i++) {
     const Exchange *exchange = &inverter.exchanges.items[i];
-    uint32_t next = i + 1 < count ? i + 1 : (uint32_t)inverter.loop;
+    uint32_t next = following(&inverter, i);
     if (exchange->is_command)
       send_after(&inverter, i, exchange->delay, exchange->event, next);
     else if (tolerance == NO_WINDOWS)
       add_move(&inverter, i, exchange->event, 0, next);
     else
-      add_window(&inverter, i, next, scaled(exchange->delay, tolerance), course->precedence != PLANT_FIRST);
+      add_window(&inverter, i, scaled(exchange->delay, tolerance), course->precedence != PLANT_FIRST);
   }
   machine_merge(machine);
   vec_free(&inverter.exchanges);

@@ -168,6 +168,9 @@ static ExitCode design(Job *job) {
 
 static ExitCode run(Job *job) {
   if (!read_options(job)) return EXIT_USAGE;
+  if (job->tolerance > 1)
+    diag_warning(job->diag, NO_SPAN, "`--windows` takes a share, so this is %g%%: write 0.2 for 20%%",
+                 100 * job->tolerance);
   if (!output_possible(job->output, job->diag)) return EXIT_FAILED;
   if (!spec_read(&job->spec, job->args->operands.items[0], job->diag)) return EXIT_REFUSED;
   ExitCode code = load_plant(job);

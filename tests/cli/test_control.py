@@ -262,6 +262,25 @@ def test_the_controller_carries_on_after_a_fault():
     assert [time for time, _ in faults("--set", "plant.delay=2", until=40)] == [12.4, 25.4, 38.4]
 
 
+def test_the_controller_gets_by_without_an_event_that_needs_no_answer():
+    plant = water_with_windows()
+    plant.write_text(plant.read_text().replace("after 1 emit low!OFF", "after 1"))
+    assert [time for time, _ in faults(until=70)] == [12.4, 36.4, 60.4]
+
+
+def test_a_plant_in_the_tuple_form():
+    model = """atomic Kettle { input power: bool; output hot;
+      state heating: bool; state heat: int; state sigma: real = 4;
+      init { elapsed = 1; }
+      ta = sigma;
+      output { hot!; }
+      internal { heat = clamp(heat + (if heating then 1 else -1), 0, 5); sigma = 4; }
+      external { sigma -= elapsed; for value in power { heating = value; } } }"""
+    assert "period: 16\n" in run("control", spec(model, "never: heat == 5\nvisit: [heat == 3, heat == 1]"), "-o", "loop.devs").out
+    rows = run("loop.devs", "--until", 30, "--watch", "plant.heat").rows
+    assert [row["time"] for row in rows if row["plant.heat"] == "3"][:2] == ["11", "27"]
+
+
 def test_a_search_past_the_limit_gives_no_answer():
     result = run("control", WATER, "--max-states", 5, code=1)
     assert "--max-states" in result.err and not result.out

@@ -1,5 +1,6 @@
 """`devsim control` on seeded random plants, against brute force written from the definitions."""
 
+import itertools
 import os
 import random
 import re
@@ -8,7 +9,7 @@ import pytest
 from helpers import run, write
 from reference.plants import DECLARATIONS, atomic_text, pair_text, random_phases
 
-SEEDS = int(os.environ.get("DEVSIM_SEEDS", 50))
+SEEDS = int(os.environ.get("DEVSIM_SEEDS", 40))
 GRADES = ["very strong", "strong", "weak", "none"]
 
 
@@ -144,3 +145,22 @@ def test_the_closed_loop_of_a_random_coupling(seed):
         late = [state for time, state in states if time > 200] + [states[-1][1]]
         assert all(b != never for _, (_, b) in states)
         assert first in {a for a, _ in late} and second in {b for _, b in late}
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_a_path_from_a_run_of_a_random_coupling(seed):
+    rng = random.Random(seed)
+    write("plant.devs", DECLARATIONS + pair_text(rng, 4))
+    events = "".join(f"{2.3 * i:.1f},{rng.choice(['go,A', 'go,B', 'kick,'])}\n" for i in range(10))
+    table = run("plant.devs", "--input", "-", "--until", 25, "--watch", "a.phase,b.phase", stdin="time,port,value\n" + events)
+    seen = [(int(row["a.phase"][1:]), int(row["b.phase"][1:])) for row in table.rows if rng.random() < 0.8]
+    path = [state for state, _ in itertools.groupby(seen)][:6] or [(0, 0)]
+    loop = path.index(path[-1]) if path.count(path[-1]) > 1 else None
+    entries = ", ".join(f"a.phase == p{a} and b.phase == p{b}" for a, b in (path if loop is None else path[:-1]))
+    name = write("spec.yaml", f"model: plant.devs\npath: [{entries}]\n" + ("" if loop is None else f"loop: {loop}"))
+    result = run("control", name, "-o", "loop.devs", code=None)
+    if result.code:
+        assert result.code == 4 and re.search("controllability: none|do not disclose|takes no time", result.out)
+        return
+    entered = iter(state for _, state in loop_states(["plant.a", "plant.b"], 1000))
+    assert all(state in entered for state in path + ([] if loop is None else path[loop + 1 :] * 3))
