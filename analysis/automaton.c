@@ -44,13 +44,12 @@ static uint32_t find_timing(Automaton *system) {
 }
 
 uint32_t automaton_locate(Automaton *system) {
-  uint32_t location = intern(&system->keys, system->key, automaton_key_size(system));
+  uint32_t location = rows_add(&system->keys, system->key);
   if (location < system->locations.count) return location;
   system->words.count = 0;
   for (uint32_t i = 0; i < system->part_count; i++)
     vec_push(&system->words, part_local(&system->parts[i], system->key->locals[i])->values);
-  Location made = {intern(&system->states, system->words.items, system->words.count * sizeof(uint32_t)),
-                   find_timing(system)};
+  Location made = {rows_add(&system->states, system->words.items), find_timing(system)};
   vec_push(&system->locations, made);
   return location;
 }
@@ -192,6 +191,8 @@ static bool prepare(Automaton *system, const Subject *subjects, bool *failed) {
   uint32_t names = clock_name(system->part_count, EXPR_DWELL);
   system->parts = mem_alloc(system->part_count, sizeof(Part));
   system->key = mem_alloc(1, automaton_key_size(system));
+  system->keys.width = automaton_key_size(system);
+  system->states.width = system->part_count * sizeof(uint32_t);
   system->values = mem_alloc(names, sizeof(Tick));
   system->places = mem_alloc(names, sizeof(uint32_t));
   system->reset = mem_alloc(names, sizeof(bool));
@@ -224,8 +225,9 @@ void automaton_free(Automaton *system) {
     sim_free(side->sim);
     vec_free(&side->outputs);
   }
-  Interner *tables[] = {&system->keys,   &system->states,    &system->timings,
-                        &system->labels, &system->surpluses, &system->output_texts};
+  rows_free(&system->keys);
+  rows_free(&system->states);
+  Interner *tables[] = {&system->timings, &system->labels, &system->surpluses, &system->output_texts};
   for (size_t i = 0; i < COUNT_OF(tables); i++) intern_free(tables[i]);
   void *blocks[] = {system->parts,         system->key,         system->values,
                     system->places,        system->reset,       system->initial_values,
@@ -275,7 +277,7 @@ uint32_t automaton_part_node(const Automaton *system, uint32_t part, uint32_t *s
 }
 
 const uint32_t *automaton_state_parts(const Automaton *system, uint32_t state) {
-  return (const uint32_t *)system->states.keys.items[state].bytes;
+  return rows_at(&system->states, state);
 }
 
 Simulation *automaton_load(Automaton *system, uint32_t state, uint32_t side) {
@@ -294,8 +296,8 @@ const IrVar *automaton_busiest(Automaton *system, uint32_t *part, size_t *count)
 }
 
 size_t automaton_bytes(const Automaton *system) {
-  size_t entry = automaton_key_size(system) + 3 * sizeof(Interned);
-  size_t bytes = (system->keys.keys.count + system->states.keys.count) * entry;
-  for (uint32_t i = 0; i < system->part_count; i++) bytes += system->parts[i].bytes;
+  size_t bytes = rows_bytes(&system->keys) + rows_bytes(&system->states) + system->locations.count * sizeof(Location);
+  for (uint32_t i = 0; i < system->part_count; i++)
+    bytes += system->parts[i].bytes + rows_bytes(&system->parts[i].locals);
   return bytes;
 }

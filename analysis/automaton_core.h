@@ -51,7 +51,8 @@ struct Automaton {
   Part *parts;
   Alphabet alphabet;
 
-  Interner keys, states, timings, labels, surpluses, output_texts;
+  Rows keys, states;
+  Interner timings, labels, surpluses, output_texts;
   VEC(Location) locations;
   VEC(Output) outputs;
   uint32_t initial;
@@ -72,7 +73,7 @@ static inline size_t automaton_key_size(const Automaton *system) {
   return sizeof(Key) + system->part_count * sizeof(uint32_t);
 }
 static inline const Key *automaton_key(const Automaton *system, uint32_t location) {
-  return (const Key *)system->keys.keys.items[location].bytes;
+  return rows_at(&system->keys, location);
 }
 
 // The location of `system->key`.

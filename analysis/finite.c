@@ -303,7 +303,7 @@ static bool collect_counts(IrVisitor *visitor, const IrExpr *expr) {
     const IrExpr *count = expr->args[side], *constant = expr->args[1 - side];
     if (count->type->kind != TYPE_INT || !is_constant(constant)) continue;
     CounterSearch counters = counters_in(walk, count);
-    if (counters.local || (counters.state && constant->kind == EXPR_INT && constant->integer <= SMALL_COUNT))
+    if (counters.state ? constant->kind == EXPR_INT && constant->integer <= SMALL_COUNT : counters.local)
       add_comparison(walk, (Comparison){.subject = EXPR_BAG}, constant);
   }
   return true;

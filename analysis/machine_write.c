@@ -4,7 +4,8 @@
 
 #include "analysis/machine_text.h"
 
-enum { LONGEST_CHAIN = 8 };
+// A phase with more than MOST_LISTED modes finds its mode by halving, so that a step does not try them all.
+enum { LONGEST_CHAIN = 8, MOST_LISTED = 32, BODY_INDENT = 6 };
 
 typedef struct {
   uint32_t phase;  // its first state
@@ -114,23 +115,53 @@ static void write_duration(const Phases *p, uint32_t phase) {
     writer_time(&p->writer, p->states[usual].duration);
 }
 
+typedef struct Branch Branch;
+struct Branch {
+  void (*write)(const Phases *p, const Branch *branch, uint32_t state, int indent);
+  uint32_t input;
+};
+
+// Writes the statements of `count` modes from that of `state` on, and returns the state after them.
+static uint32_t write_by_mode(const Phases *p, const Branch *branch, uint32_t state, uint32_t count, int indent) {
+  if (count <= MOST_LISTED) {
+    for (; count > 0; count--, state = p->seats[state].follow) branch->write(p, branch, state, indent);
+    return state;
+  }
+  buffer_printf(p->writer.out, "%*sif %s < %u {\n", indent, "", p->mode, p->seats[state].mode + count / 2);
+  state = write_by_mode(p, branch, state, count / 2, indent + 2);
+  buffer_printf(p->writer.out, "%*s} else {\n", indent, "");
+  state = write_by_mode(p, branch, state, count - count / 2, indent + 2);
+  buffer_printf(p->writer.out, "%*s}\n", indent, "");
+  return state;
+}
+
+static uint32_t mode_count(const Phases *p, uint32_t phase) { return p->seats[p->seats[phase].last].mode + 1; }
+
+static void write_mode_sends(const Phases *p, const Branch *branch, uint32_t state, int indent) {
+  (void)branch;
+  if (!p->timed[state] || !p->states[state].outputs.count) return;
+  buffer_printf(p->writer.out, "%*sif %s == %u { ", indent, "", p->mode, p->seats[state].mode);
+  writer_sends(&p->writer, &p->states[state], "; ");
+  buffer_add_text(p->writer.out, "; }\n");
+}
+
+static void write_mode_next(const Phases *p, const Branch *branch, uint32_t state, int indent) {
+  (void)branch;
+  if (!p->timed[state]) return;
+  buffer_printf(p->writer.out, "%*sif %s == %u", indent, "", p->mode, p->seats[state].mode);
+  write_goto(p, after_deadline(p, state));
+}
+
 static void write_shared_after(const Phases *p, uint32_t phase) {
-  Buffer *out = p->writer.out;
   bool sends = false;
-  for (uint32_t i = phase; i != NO_STATE; i = p->seats[i].follow) {
-    if (!p->timed[i] || !p->states[i].outputs.count) continue;
-    buffer_printf(out, "%s      if %s == %u { ", sends ? "" : " emit {\n", p->mode, p->seats[i].mode);
-    writer_sends(&p->writer, &p->states[i], "; ");
-    buffer_add_text(out, "; }\n");
-    sends = true;
+  for (uint32_t i = phase; i != NO_STATE; i = p->seats[i].follow) sends |= p->timed[i] && p->states[i].outputs.count;
+  if (sends) {
+    buffer_add_text(p->writer.out, " emit {\n");
+    write_by_mode(p, &(Branch){.write = write_mode_sends}, phase, mode_count(p, phase), BODY_INDENT);
   }
-  buffer_add_text(out, sends ? "    } {\n" : " {\n");
-  for (uint32_t i = phase; i != NO_STATE; i = p->seats[i].follow) {
-    if (!p->timed[i]) continue;
-    buffer_printf(out, "      if %s == %u", p->mode, p->seats[i].mode);
-    write_goto(p, after_deadline(p, i));
-  }
-  buffer_add_text(out, "    }\n");
+  buffer_add_text(p->writer.out, sends ? "    } {\n" : " {\n");
+  write_by_mode(p, &(Branch){.write = write_mode_next}, phase, mode_count(p, phase), BODY_INDENT);
+  buffer_add_text(p->writer.out, "    }\n");
 }
 
 static void write_after(const Phases *p, uint32_t phase) {
@@ -170,9 +201,10 @@ static void write_stretch(const Phases *p, const char *clock, Stretch stretch, b
   }
 }
 
-static void write_rule(const Phases *p, uint32_t state, const MachineMove *moves, size_t count, size_t index) {
+// True if it has begun a guard.
+static bool write_trigger(const Phases *p, uint32_t input) {
   Buffer *out = p->writer.out;
-  const MachineEvent *event = &p->writer.machine->events.items[moves[index].input];
+  const MachineEvent *event = &p->writer.machine->events.items[input];
   bool guarded = event->value && !is_pattern(event->value);
   buffer_add_text(out, "    on ");
   writer_port(&p->writer, event);
@@ -180,26 +212,55 @@ static void write_rule(const Phases *p, uint32_t state, const MachineMove *moves
     buffer_printf(out, "?%s if %s == %s", p->writer.value, p->writer.value, event->value);
   else if (event->value)
     buffer_printf(out, "?%s", event->value);
-  if (!is_alone(p, state)) {
-    conjoin(p, &guarded);
-    buffer_printf(out, "%s == %u", p->mode, p->seats[state].mode);
-  }
-  Stretch dwell, elapsed;
-  writer_stretches(moves, count, index, &dwell, &elapsed);
-  write_stretch(p, "dwell", dwell, &guarded);
-  write_stretch(p, "elapsed", elapsed, &guarded);
-  write_tail(p, state, moves[index].target, moves[index].keeps);
+  return guarded;
 }
 
-static void write_rules(const Phases *p, uint32_t index) {
+// Each move as a rule, or with a branch as a statement of the one rule for the branch's input.
+static void write_moves(const Phases *p, const Branch *branch, uint32_t index, int indent) {
   const MachineState *state = &p->states[index];
   if (!state->moves.count) return;
   MachineMove *moves = mem_alloc(state->moves.count, sizeof *moves);
   memcpy(moves, state->moves.items, state->moves.count * sizeof *moves);
   size_t count = machine_tidy(moves, state->moves.count, index);
-  for (size_t i = 0; i < count; i++)
-    if (!moves[i].keeps || moves[i].target != index) write_rule(p, index, moves, count, i);
+  for (size_t i = 0; i < count; i++) {
+    const MachineMove *move = &moves[i];
+    if ((move->keeps && move->target == index) || (branch && move->input != branch->input)) continue;
+    if (branch) buffer_printf(p->writer.out, "%*s", indent - 1, "");
+    bool guarded = !branch && write_trigger(p, move->input);
+    if (!is_alone(p, index)) {
+      conjoin(p, &guarded);
+      buffer_printf(p->writer.out, "%s == %u", p->mode, p->seats[index].mode);
+    }
+    Stretch dwell, elapsed;
+    writer_stretches(moves, count, i, &dwell, &elapsed);
+    write_stretch(p, "dwell", dwell, &guarded);
+    write_stretch(p, "elapsed", elapsed, &guarded);
+    if (!branch)
+      write_tail(p, index, move->target, move->keeps);
+    else if (!move->keeps)
+      write_goto(p, move->target);
+    else
+      buffer_printf(p->writer.out, " { %s = %u; return; }\n", p->mode, p->seats[move->target].mode);
+  }
   free(moves);
+}
+
+static void write_rules(const Phases *p, uint32_t phase) {
+  if (mode_count(p, phase) <= MOST_LISTED) {
+    for (uint32_t i = phase; i != NO_STATE; i = p->seats[i].follow) write_moves(p, NULL, i, 0);
+    return;
+  }
+  bool *taken = mem_alloc(p->writer.machine->events.count, sizeof(bool));
+  for (uint32_t i = phase; i != NO_STATE; i = p->seats[i].follow)
+    for (size_t k = 0; k < p->states[i].moves.count; k++) taken[p->states[i].moves.items[k].input] = true;
+  for (uint32_t input = 0; input < p->writer.machine->events.count; input++) {
+    if (!taken[input]) continue;
+    write_trigger(p, input);
+    buffer_add_text(p->writer.out, " {\n");
+    write_by_mode(p, &(Branch){write_moves, input}, phase, mode_count(p, phase), BODY_INDENT);
+    buffer_add_text(p->writer.out, "    }\n");
+  }
+  free(taken);
 }
 
 static void write_phase(const Phases *p, uint32_t phase) {
@@ -215,7 +276,7 @@ static void write_phase(const Phases *p, uint32_t phase) {
   size_t bare = out->length;
   buffer_add_text(out, " {\n");
   write_after(p, phase);
-  for (uint32_t i = phase; i != NO_STATE; i = p->seats[i].follow) write_rules(p, i);
+  write_rules(p, phase);
   bool empty = out->length == bare + strlen(" {\n");
   if (empty) out->length = bare;
   buffer_add_text(out, empty ? ";\n" : "  }\n");

@@ -47,6 +47,7 @@ static void add_cuts(Part *part, const Comparison *comparison) {
 void part_init(Part *part, Simulation *sim, Component *component, const Usage *usage) {
   const IrDiagram *diagram = component->layout->ir->diagram;
   *part = (Part){sim, component, usage, .phase_count = diagram ? diagram->phase_count : 1, .most_bytes = SIZE_MAX};
+  part->locals.width = sizeof(Local);
   part->loaded[0] = part->loaded[1] = INTERN_NONE;
   part->first_cut = mem_alloc(part->phase_count + 2, sizeof(uint32_t));
   size_t next = 0;
@@ -62,7 +63,7 @@ void part_free(Part *part) {
   vec_free(&part->cuts);
   free(part->first_cut);
   intern_free(&part->packed);
-  intern_free(&part->locals);
+  rows_free(&part->locals);
   buffer_free(&part->scratch);
 }
 
@@ -138,8 +139,8 @@ static Tick begin_trial(Part *part, const Local *local, Tick elapsed, int index)
 
 void part_load(Part *part, const Local *local, Tick clock, Tick elapsed, int trial) {
   Component *component = part->component;
-  part_load_values(part, local->values);
-  load_vars(part, VAR_HIDDEN, local->hidden);
+  if (part->wrecked || part->loaded[0] != local->values) part_load_values(part, local->values);
+  if (part->loaded[1] != local->hidden) load_vars(part, VAR_HIDDEN, local->hidden);
   if (!part->driven) elapsed = add_ticks(clock, local->elapsed);
   if (part->timer) elapsed = begin_trial(part, local, elapsed, trial);
   component->deadline = local->duration == TICK_NEVER ? TICK_NEVER : local->duration - clock;
@@ -256,16 +257,14 @@ bool part_read(Part *part, const Local *before, uint32_t *local, bool *restarted
   else if (!read_own_clocks(part, before, &read, restarted, diag))
     return false;
   if (read.duration >= TICK_LAST && read.duration != TICK_NEVER) return refuse_duration(part, &read, diag);
-  size_t count = part->locals.keys.count;
-  *local = intern(&part->locals, &read, sizeof read);
-  if (*local == count) part->bytes += sizeof read + 3 * sizeof(Interned);
+  *local = rows_add(&part->locals, &read);
   return true;
 }
 
 const IrVar *part_busiest(Part *part, size_t *count) {
   const IrModel *model = model_of(part);
   const IrVar *busiest = NULL;
-  size_t locals = part->locals.keys.count, step = locals / BUSIEST_SAMPLE + 1;
+  size_t locals = part->locals.count, step = locals / BUSIEST_SAMPLE + 1;
   *count = 0;
   for (uint32_t i = 0; i < model->var_count; i++) {
     const IrVar *var = model->vars[i];

@@ -8,6 +8,7 @@
 #define ANALYSIS_PART_H
 
 #include "analysis/finite.h"
+#include "analysis/rows.h"
 #include "runtime/sim/simulation.h"
 
 typedef enum {
@@ -55,9 +56,10 @@ typedef struct {
   VEC(Cut) cuts;
   uint32_t *first_cut; // by phase. Those for any phase come last
   uint32_t phase_count;
-  Interner packed, locals;
-  uint32_t loaded[2]; // the `values` and `hidden` that the component holds, or INTERN_NONE
-  size_t most_bytes, bytes;
+  Interner packed;
+  Rows locals;
+  uint32_t loaded[2];       // the `values` and `hidden` that the component holds, or INTERN_NONE
+  size_t most_bytes, bytes; // that its variables may take, and that all those packed do
   Buffer scratch;
   Trial trials[2];
 } Part;
@@ -66,9 +68,7 @@ typedef struct {
 void part_init(Part *part, Simulation *sim, Component *component, const Usage *usage);
 void part_free(Part *part);
 
-static inline const Local *part_local(const Part *part, uint32_t local) {
-  return (const Local *)part->locals.keys.items[local].bytes;
-}
+static inline const Local *part_local(const Part *part, uint32_t local) { return rows_at(&part->locals, local); }
 
 // Around `value`, for EXPR_DWELL or EXPR_ELAPSED.
 Cell part_cell(const Part *part, const Local *local, ExprKind clock, Tick value);

@@ -72,6 +72,7 @@ static bool follow(Searcher *s) {
   Visit visit = s->search->visits.items[s->current];
   Zone zone = search_zone(s->search, s->current);
   if (visit.covered) return true;
+  s->search->followed++;
   if (visit.moment == MOMENT_FRESH && s->joins) return open_instant(s, zone);
   return take_step(s, zone) &&
          (visit.moment == MOMENT_CLOSED || take_inputs(s, zone, (Door){visit.rank, visit.barred}));
@@ -100,8 +101,7 @@ static size_t memory_allowed(void) {
 }
 
 static size_t memory_used(const Searcher *s) {
-  return s->bytes + s->search->visits.count * sizeof(Visit) + s->edges.keys.count * 3 * sizeof(Interned) +
-         automaton_bytes(s->system);
+  return s->bytes + s->search->visits.count * sizeof(Visit) + rows_bytes(&s->edges) + automaton_bytes(s->system);
 }
 
 static void refuse(Searcher *s, const char *limit, bool raisable) {
@@ -144,31 +144,31 @@ static bool within_limits(Searcher *s, size_t memory) {
 }
 
 static void free_searcher(Searcher *s) {
-  void *blocks[] = {s->heads.items,    s->seen.items,    s->closed_visits.items,
-                    s->instants.items, s->arrival.items, s->waited.items};
+  void *blocks[] = {s->heads.items,        s->seen.items,      s->closed_visits.items,
+                    s->instants.items,     s->arrival.items,   s->waited.items,
+                    s->bags.symbols.items, s->bags.bags.items, s->bags.outcomes.items};
   for (size_t i = 0; i < COUNT_OF(blocks); i++) free(blocks[i]);
   intern_free(&s->closed);
-  intern_free(&s->edges);
+  rows_free(&s->edges);
   moves_free(&s->openings);
   moves_free(&s->moves);
 }
 
 SearchEnd search_run(Search *search, Automaton *system, const SearchOptions *options, Diag *diag) {
   Searcher s = {search, system, automaton_alphabet(system), options, diag, .joins = automaton_input_joins(system)};
+  s.edges.width = sizeof(Edge);
   size_t memory = memory_allowed();
   search->system = system;
   start(&s);
-  for (; search->followed < search->visits.count; search->followed++) {
-    s.current = (uint32_t)search->followed;
+  for (; search->passed < search->visits.count; search->passed++) {
+    s.current = (uint32_t)search->passed;
     if (s.current == s.layer_end) s.layer_end = search->visits.count;
     if (options->progress && s.current % PROGRESS_EVERY == 0) options->progress(options->context, search);
     if (!follow(&s) || !within_limits(&s, memory)) break;
   }
   if (s.end == SEARCH_COMPLETE) {
     search_find_loop(&s);
-    vec_reserve(&search->edges, s.edges.keys.count);
-    for (size_t i = 0; i < s.edges.keys.count; i++)
-      vec_push(&search->edges, *(const Edge *)s.edges.keys.items[i].bytes);
+    for (uint32_t i = 0; i < s.edges.count; i++) vec_push(&search->edges, *(const Edge *)rows_at(&s.edges, i));
   }
   free_searcher(&s);
   return s.end;

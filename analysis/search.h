@@ -32,9 +32,10 @@ typedef struct {
   uint32_t next;          // in its location's list
   uint32_t rank;          // the least that can still join the bag
   uint8_t moment;
-  uint8_t action; // an ActionKind, with the label's inputs as its bag
-  int8_t wait;    // the least ticks since the move, or NO_WAIT if no time passes
-  bool covered;   // by a larger zone, so that it need not be followed
+  uint8_t action;   // an ActionKind, with the label's inputs as its bag
+  int8_t wait;      // the least ticks since the move, or NO_WAIT if no time passes
+  bool covered : 1; // by a larger zone, so that it need not be followed
+  bool united : 1;  // no move led to it: its zone is the union of those of the visits `parent` and `label`
 } Visit;
 
 typedef struct {
@@ -58,12 +59,13 @@ typedef enum {
 struct Search {
   Automaton *system;
   VEC(Visit) visits;
-  size_t followed;       // how many of them have been
+  size_t passed;         // how many of them have had their turn
+  size_t followed;       // how many of those were not covered by then
   VEC(uint32_t) reached; // the first visit of each reachable state, in the order found
   VEC(Edge) edges;       // distinct
   VEC(uint32_t) loop;    // visits that follow each other for ever in one instant; empty if the model is legitimate
   Mishap mishap;
-  bool bags_cut; // bags of SEARCH_MAX_BAG values were still leading to new zones
+  bool bags_cut; // bags of SEARCH_MAX_BAG values were still leading to new locations
   bool uneven;   // of two sides: they do not always make the same steps with the same outputs
   Arena zones;
 };

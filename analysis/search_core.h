@@ -2,6 +2,7 @@
 #ifndef ANALYSIS_SEARCH_CORE_H
 #define ANALYSIS_SEARCH_CORE_H
 
+#include "analysis/rows.h"
 #include "analysis/search.h"
 
 // One step leads from a closed visit to another.
@@ -16,6 +17,25 @@ typedef struct {
 } Door;
 
 #define DOOR_SHUT ((Door){UINT32_MAX, 0})
+
+typedef struct {
+  uint32_t shorter; // the bag without its last symbol
+  uint32_t last;    // in the search's `symbols`
+  uint32_t size, run;
+  uint64_t present;
+} Bag;
+
+// The bags that are tried on one zone.
+typedef struct {
+  Zone zone;
+  ActionKind action;
+  Door door;
+  uint32_t reach, ranks;
+  bool looks; // some receiver may ask what a bag holds
+  VEC(uint32_t) symbols;
+  VEC(Bag) bags;
+  VEC(uint64_t) outcomes; // hashes
+} BagSearch;
 
 typedef struct {
   Search *search;
@@ -33,7 +53,9 @@ typedef struct {
   Interner closed;     // the location and zone of each closed visit
   VEC(uint32_t) closed_visits;
   VEC(Instant) instants; // by rising `from`
-  Interner edges;
+  Rows edges;
+  uint32_t newest; // the highest location that a move has led to
+  BagSearch bags;
   VEC(Tick) arrival, waited;
   Moves openings, moves;
 } Searcher;

@@ -1,4 +1,5 @@
-// The visits that the search has made. An open or fresh one is dropped if a larger zone has been met. A closed one is
+// The visits that the search has made. An open or fresh one is dropped if a larger zone has been met, and joined with
+// another where their union is a zone, which undoes much of the splitting by the order of events. A closed one is
 // dropped only for an equal zone: a cycle among them is then a real one, in which time cannot pass.
 #include "analysis/search_core.h"
 
@@ -58,6 +59,33 @@ static bool allows_more(const Visit *outer, const Visit *inner, bool joins_step)
   return inner->moment == MOMENT_OPEN && outer->rank <= inner->rank && !(outer->barred & ~inner->barred);
 }
 
+static uint32_t append_with_zone(Searcher *s, Visit visit, Zone zone) {
+  visit.bounds = arena_copy(&s->search->zones, zone.bounds, zone_cells(zone.size), sizeof(Tick));
+  s->bytes += zone_cells(zone.size) * sizeof(Tick);
+  return append(s, visit);
+}
+
+// Takes out of the list the visits that the new one covers, up to the first whose zone it can be widened by, and
+// returns that one or NO_VISIT.
+static uint32_t absorb(Searcher *s, uint32_t *link, const Visit *visit, Zone zone) {
+  while (*link != NO_VISIT) {
+    uint32_t index = *link;
+    Visit *old = &s->search->visits.items[index];
+    Zone other = {old->bounds, zone.size};
+    bool covers = allows_more(visit, old, s->joins) && zone_includes(zone, other);
+    bool alike = old->moment == visit->moment && old->rank == visit->rank && old->barred == visit->barred;
+    if (!covers && !(alike && zone_unite(zone, other))) {
+      link = &old->next;
+      continue;
+    }
+    // One that is nearer the start is still followed, so that every way found is a shortest one.
+    old->covered = index >= s->layer_end;
+    *link = old->next;
+    if (!covers) return index;
+  }
+  return NO_VISIT;
+}
+
 static void store_covering(Searcher *s, Visit visit, Zone zone) {
   Visit *visits = s->search->visits.items;
   bool joins_step = s->joins && store_may_be_due(automaton_clocks(s->system, visit.location), zone);
@@ -66,20 +94,16 @@ static void store_covering(Searcher *s, Visit visit, Zone zone) {
   for (uint32_t at = *head; at != NO_VISIT; at = visits[at].next)
     if (allows_more(&visits[at], &visit, joins_step) && zone_includes((Zone){visits[at].bounds, zone.size}, zone))
       return;
-  for (uint32_t *link = head; *link != NO_VISIT;) {
-    Visit *old = &visits[*link];
-    if (!allows_more(&visit, old, s->joins) || !zone_includes(zone, (Zone){old->bounds, zone.size})) {
-      link = &old->next;
-      continue;
-    }
-    // One that is nearer the start is still followed, so that every way found is a shortest one.
-    old->covered = *link >= s->layer_end;
-    *link = old->next;
+  uint32_t index = append_with_zone(s, visit, zone);
+  for (uint32_t other; (other = absorb(s, head, &visit, zone)) != NO_VISIT;) {
+    s->search->visits.items[index].covered = true;
+    visit.united = true;
+    visit.parent = other;
+    visit.label = index;
+    index = append_with_zone(s, visit, zone);
   }
-  visit.next = *head;
-  visit.bounds = arena_copy(&s->search->zones, zone.bounds, zone_cells(zone.size), sizeof(Tick));
-  s->bytes += zone_cells(zone.size) * sizeof(Tick);
-  *head = append(s, visit);
+  s->search->visits.items[index].next = *head;
+  *head = index;
 }
 
 void store_visit(Searcher *s, Visit visit, uint32_t arrived, Zone zone) {
@@ -143,10 +167,11 @@ bool store_move(Searcher *s, const Move *move, ActionKind action, Door door) {
     return false;
   }
   uint32_t location = s->search->visits.items[s->current].location;
+  if (move->target > s->newest) s->newest = move->target;
   if (move->still && move->target == location && is_identity(move)) return true;
   if (!move->still && automaton_side_count(s->system) == 1) {
     Edge edge = {automaton_state(s->system, location), move->label, automaton_state(s->system, move->target)};
-    intern(&s->edges, &edge, sizeof edge);
+    rows_add(&s->edges, &edge);
   }
   Zone zone = {NULL, automaton_clocks(s->system, move->target).size};
   s->arrival.count = 0;

@@ -17,22 +17,11 @@ typedef struct {
 typedef struct {
   const Search *search;
   Automaton *system;
-  VEC(Hop) hops;
+  VEC(Hop) hops; // last first
   Moves openings, moves;
   Arena arena;
   VEC(Tick) scratch;
 } Path;
-
-static void add_hops_to(Path *path, uint32_t visit) {
-  const Visit *visits = path->search->visits.items;
-  for (; visits[visit].parent != NO_VISIT; visit = visits[visit].parent)
-    vec_push(&path->hops, (Hop){visits[visit].parent, visit, visits[visit].action, .label = visits[visit].label});
-  for (size_t i = 0, k = path->hops.count; i + 1 < k; i++, k--) {
-    Hop hop = path->hops.items[i];
-    path->hops.items[i] = path->hops.items[k - 1];
-    path->hops.items[k - 1] = hop;
-  }
-}
 
 static Zone scratch_zone(Path *path, uint32_t size) {
   path->scratch.count = 0;
@@ -87,19 +76,37 @@ static bool find_move(Path *path, Hop *hop) {
   return false;
 }
 
-static bool narrow_guards(Path *path) {
-  for (size_t i = path->hops.count; i-- > 0;) {
-    Hop *hop = &path->hops.items[i];
-    if (!find_move(path, hop)) return false;
-    if (i + 1 == path->hops.count) continue;
-    const Visit *to = &path->search->visits.items[hop->to];
-    Zone onward = scratch_zone(path, hop[1].guard.size);
-    zone_copy(onward, hop[1].guard);
-    if (to->wait != NO_WAIT && !zone_down(onward, to->wait)) return false;
-    if (to->location != hop->arrived && !search_settle(automaton_clocks(path->system, hop->arrived), onward))
-      return false;
-    if (!zone_unmap(hop->guard, onward, hop->map)) return false;
+// Where the hop leaves a union of two visits, it leaves the older one that its guard meets instead.
+static void choose_origin(Path *path, Hop *hop) {
+  for (const Visit *from; (from = &path->search->visits.items[hop->from])->united;) {
+    Zone common = scratch_zone(path, hop->guard.size);
+    zone_copy(common, hop->guard);
+    hop->from = zone_intersect(common, search_zone(path->search, from->parent)) ? from->parent : from->label;
+    zone_intersect(hop->guard, search_zone(path->search, hop->from));
   }
+}
+
+// Adds the hop before those that the path has so far.
+static bool add_hop(Path *path, Hop hop) {
+  if (!find_move(path, &hop)) return false;
+  if (path->hops.count) {
+    const Visit *to = &path->search->visits.items[hop.to];
+    Zone onward = scratch_zone(path, vec_last(&path->hops).guard.size);
+    zone_copy(onward, vec_last(&path->hops).guard);
+    if (to->wait != NO_WAIT && !zone_down(onward, to->wait)) return false;
+    if (to->location != hop.arrived && !search_settle(automaton_clocks(path->system, hop.arrived), onward))
+      return false;
+    if (!zone_unmap(hop.guard, onward, hop.map)) return false;
+  }
+  choose_origin(path, &hop);
+  vec_push(&path->hops, hop);
+  return true;
+}
+
+static bool add_hops_to(Path *path, uint32_t visit) {
+  for (const Visit *to; (to = &path->search->visits.items[visit])->parent != NO_VISIT;
+       visit = vec_last(&path->hops).from)
+    if (!add_hop(path, (Hop){to->parent, visit, to->action, .label = to->label})) return false;
   return true;
 }
 
@@ -128,7 +135,7 @@ static bool choose_times(Path *path, Way *way) {
   const Tick *values;
   automaton_initial(path->system, &values);
   Tick now = 0, grid = coarsest_grid(path);
-  for (size_t i = 0; i < path->hops.count; i++) {
+  for (size_t i = path->hops.count; i-- > 0;) {
     const Hop *hop = &path->hops.items[i];
     int wait = path->search->visits.items[hop->from].wait;
     Tick least = 0, most = 0;
@@ -148,10 +155,12 @@ static bool choose_times(Path *path, Way *way) {
   return true;
 }
 
-static bool finish(Path *path, Way *way, Diag *diag) {
+// The moves were all made once before, so nothing but a lack of memory keeps them from being `found` again.
+static bool finish(Path *path, bool found, Way *way, Diag *diag) {
   way->initial = search_state(path->search, 0);
-  bool timed = narrow_guards(path) && choose_times(path, way);
-  if (!timed) {
+  bool timed = found && choose_times(path, way);
+  if (!found) diag_error(diag, NO_SPAN, "out of memory");
+  if (found && !timed) {
     diag_error(diag, NO_SPAN, "the way that was found is too long for the clock's range");
     diag_hint(diag, "a coarser `resolution` gives a longer range");
   }
@@ -165,15 +174,15 @@ static bool finish(Path *path, Way *way, Diag *diag) {
 
 bool way_to_visit(Way *way, const Search *search, uint32_t visit, Diag *diag) {
   Path path = {search, .system = search->system};
-  add_hops_to(&path, visit);
-  return finish(&path, way, diag);
+  return finish(&path, add_hops_to(&path, visit), way, diag);
 }
 
 bool way_to_mishap(Way *way, const Search *search, Diag *diag) {
   Path path = {search, .system = search->system};
-  add_hops_to(&path, search->mishap.visit);
-  vec_push(&path.hops, (Hop){search->mishap.visit, NO_VISIT, search->mishap.action, .label = search->mishap.label});
-  return finish(&path, way, diag);
+  const Mishap *mishap = &search->mishap;
+  bool found = add_hop(&path, (Hop){mishap->visit, NO_VISIT, mishap->action, .label = mishap->label}) &&
+               add_hops_to(&path, path.hops.items[0].from);
+  return finish(&path, found, way, diag);
 }
 
 // A lap only resets clocks, so the values after the first are those after every other. Two laps thus stand for all.
@@ -181,10 +190,10 @@ bool way_to_loop(Way *way, const Search *search, Diag *diag) {
   Path path = {search, .system = search->system};
   const uint32_t *loop = search->loop.items;
   size_t count = search->loop.count;
-  add_hops_to(&path, loop[0]);
-  for (size_t i = 0; i < 2 * count; i++)
-    vec_push(&path.hops, (Hop){loop[i % count], loop[(i + 1) % count], ACTION_STEP, .label = ANY_LABEL});
-  if (!finish(&path, way, diag)) return false;
+  bool found = true;
+  for (size_t i = 2 * count; found && i-- > 0;)
+    found = add_hop(&path, (Hop){loop[i % count], loop[(i + 1) % count], ACTION_STEP, .label = ANY_LABEL});
+  if (!finish(&path, found && add_hops_to(&path, loop[0]), way, diag)) return false;
   way->steps.count -= count;
   way->loop = count;
   return true;

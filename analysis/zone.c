@@ -107,6 +107,35 @@ bool zone_includes(Zone outer, Zone inner) {
   return true;
 }
 
+static Tick hull_at(Zone a, Zone b, uint32_t i, uint32_t j) {
+  return *zone_at(a, i, j) > *zone_at(b, i, j) ? *zone_at(a, i, j) : *zone_at(b, i, j);
+}
+
+// Whether the hull has a value that is past a's bound on clock i minus clock j, and past some bound of b's too.
+static bool escapes_both(Zone a, Zone b, uint32_t i, uint32_t j) {
+  for (uint32_t k = 0; k < a.size; k++) {
+    for (uint32_t l = 0; l < a.size; l++) {
+      if (*zone_at(b, k, l) >= *zone_at(a, k, l)) continue;
+      Tick one = hull_at(a, b, i, l), other = hull_at(a, b, k, j);
+      if (one == ZONE_UNBOUNDED || other == ZONE_UNBOUNDED) return true;
+      if ((__int128)*zone_at(a, i, j) + *zone_at(b, k, l) + 2 <= (__int128)one + other) return true;
+    }
+  }
+  return false;
+}
+
+bool zone_unite(Zone zone, Zone other) {
+  for (uint32_t i = 0; i < zone.size; i++)
+    for (uint32_t j = 0; j < zone.size; j++)
+      if (add(*zone_at(zone, i, j), *zone_at(other, j, i)) < -1) return false;
+  for (uint32_t i = 0; i < zone.size; i++)
+    for (uint32_t j = 0; j < zone.size; j++)
+      if (*zone_at(zone, i, j) < *zone_at(other, i, j) && escapes_both(zone, other, i, j)) return false;
+  for (size_t i = 0; i < zone_cells(zone.size); i++)
+    if (other.bounds[i] > zone.bounds[i]) zone.bounds[i] = other.bounds[i];
+  return true;
+}
+
 bool zone_waits(Zone zone, const Tick *values, Tick *least, Tick *most) {
   *least = 0;
   *most = ZONE_UNBOUNDED;

@@ -44,6 +44,8 @@ bool zone_down(Zone zone, Tick least);
 void zone_extrapolate(Zone zone, const Tick *largest);
 
 bool zone_includes(Zone outer, Zone inner);
+// Widens the zone to take in the other. False, leaving it as it was, unless that adds no values but the other's.
+bool zone_unite(Zone zone, Zone other);
 // The waits that lead from a point into the zone. False if there are none.
 bool zone_waits(Zone zone, const Tick *values, Tick *least, Tick *most);
 

@@ -74,7 +74,7 @@ static ExitCode report_failure(Analysis *analysis, const Way *way, const Argumen
 
 static void show_progress(void *context, const Search *search) {
   progress_show(context, PROGRESS_UNKNOWN, "%zu states, %zu zones, %zu to follow", search->reached.count,
-                search->visits.count, search->visits.count - search->followed);
+                search->followed, search->visits.count - search->passed);
 }
 
 ExitCode analysis_search(Analysis *analysis, const Arguments *args, Diag *diag) {

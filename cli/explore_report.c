@@ -37,7 +37,7 @@ void findings_text(const Findings *findings, Buffer *out) {
   const Search *search = findings->search;
   buffer_printf(out, "states: %zu\ntransitions: %zu\nlegitimate: %s\ndead: %zu\nzones: %zu\n", search->reached.count,
                 findings->diagram.edges.count, search->loop.count ? "no" : "yes", findings->diagram.dead.count,
-                search->visits.count);
+                search->followed);
   analysis_note_bags(search, out);
   list_dead(findings, out);
   list_unreached(findings, out);
@@ -204,7 +204,7 @@ void findings_json(const Findings *findings, Buffer *out) {
   const Way *loop = &findings->loop;
   Json json = {search->system, &findings->diagram, out, {0}};
   buffer_printf(out, "{\n  \"legitimate\": %s,\n  \"zones\": %zu,\n  \"bags_cut\": %s,\n",
-                search->loop.count ? "false" : "true", search->visits.count, search->bags_cut ? "true" : "false");
+                search->loop.count ? "false" : "true", search->followed, search->bags_cut ? "true" : "false");
   add_diagram(&json, search);
   buffer_add_text(out, "  \"cycle\": ");
   if (loop->loop) {
