@@ -50,7 +50,8 @@ needed:
 
 # ---- Sources
 
-FOLDERS := support lexer parser runtime/vm runtime/sim runtime/solver runtime/trace analysis cli
+FOLDERS := support lexer parser runtime/vm runtime/sim runtime/solver runtime/trace analysis cli \
+  cli/experiment cli/flatten cli/graph
 files = $(sort $(wildcard $(foreach folder,$(1),$(addprefix $(folder)/,$(2)))))
 
 LEFT_OUT := $(if $(filter 0,$(SUNDIALS)),runtime/solver/sundials%,runtime/solver/no_sundials.c)

@@ -3,9 +3,9 @@
 #include <inttypes.h>
 
 #include "cli/command.h"
+#include "cli/experiment/report.h"
+#include "cli/experiment/workers.h"
 #include "cli/output.h"
-#include "cli/report.h"
-#include "cli/workers.h"
 #include "runtime/trace/sink.h"
 
 static const Option option_shard = {"--shard", "I/N", "run share I of N, and write a part for `merge`", 0};

@@ -1,6 +1,6 @@
 // `devsim graph`: couplings or state diagrams, as DOT or as a picture.
 #include "cli/command.h"
-#include "cli/dot.h"
+#include "cli/graph/pictures.h"
 #include "cli/load.h"
 #include "cli/output.h"
 #include "runtime/trace/tool.h"

@@ -2,10 +2,10 @@
 #include <inttypes.h>
 
 #include "cli/command.h"
-#include "cli/ledger.h"
+#include "cli/experiment/ledger.h"
+#include "cli/experiment/plan.h"
+#include "cli/experiment/report.h"
 #include "cli/output.h"
-#include "cli/plan.h"
-#include "cli/report.h"
 #include "cli/run.h"
 
 enum { MOST_MISSING_SHOWN = 10 };

@@ -4,10 +4,10 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "cli/fingerprint.h"
-#include "cli/ledger.h"
-#include "cli/report.h"
-#include "cli/study.h"
+#include "cli/experiment/fingerprint.h"
+#include "cli/experiment/ledger.h"
+#include "cli/experiment/report.h"
+#include "cli/experiment/study.h"
 #include "lexer/source.h"
 
 enum { MOST_POINTS = 40, MOST_RUNS = 400 };
