@@ -164,3 +164,16 @@ AstDecl *ast_model(Parser *p, ModelKind kind, Span span, AstName name, AstDecl *
   decl->params = params;
   return decl;
 }
+
+void ast_each_name(const AstExpr *expr, void (*visit)(void *context, const char *name), void *context) {
+  while (expr) {
+    if (expr->kind == AST_NAME) visit(context, expr->text);
+    if (expr->kind == AST_LIST || expr->kind == AST_CALL) {
+      for (const AstArg *arg = expr->args; arg; arg = arg->next) ast_each_name(arg->value, visit, context);
+      return;
+    }
+    if (expr->kind == AST_IF) ast_each_name(expr->condition, visit, context);
+    ast_each_name(expr->kind == AST_IF ? expr->left : expr->right, visit, context);
+    expr = expr->kind == AST_IF ? expr->right : expr->left;
+  }
+}

@@ -69,6 +69,9 @@ static inline AstName ast_name_of(const AstExpr *expr) {
   return (AstName){expr->text, {expr->span.source, expr->at, (uint32_t)strlen(expr->text)}};
 }
 
+// Calls `visit` for each bare name that stands as a value.
+void ast_each_name(const AstExpr *expr, void (*visit)(void *context, const char *name), void *context);
+
 struct AstArg {
   AstName label;
   AstExpr *value;

@@ -43,14 +43,14 @@ IrProc *body_end(Body *body) {
 // ---- Locals
 
 static Symbol *find_local(const Body *body, const char *name) {
-  return checker_get(body->checker, body->proc, name, SPACE_ORDINARY);
+  return checker_get(body->checker, body->proc, name, SPACE_VALUE);
 }
 
 static Symbol *local_symbol(Body *body, IrVar *var) {
   Symbol *symbol = symbol_new(body->checker, SYMBOL_VAR, (AstName){var->name, var->span}, body->file, body->model);
   symbol->var = var;
   symbol->type = var->type;
-  checker_put(body->checker, body->proc, var->name, SPACE_ORDINARY, symbol);
+  checker_put(body->checker, body->proc, var->name, SPACE_VALUE, symbol);
   return symbol;
 }
 
@@ -139,7 +139,7 @@ IrBlock block_end(Body *body, BlockMark mark) {
     block.stmts = arena_copy(&body->checker->arena, body->stmts.items + mark.stmts, block.count, sizeof(IrStmt *));
   while (body->scope.count > mark.scope) {
     const Symbol *local = vec_pop(&body->scope);
-    checker_put(body->checker, body->proc, local->name.text, SPACE_ORDINARY, local->shadowed);
+    checker_put(body->checker, body->proc, local->name.text, SPACE_VALUE, local->shadowed);
   }
   body->stmts.count = mark.stmts;
   body->block_start = mark.block_start;

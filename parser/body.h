@@ -197,6 +197,8 @@ const char *builtin_name(Builtin builtin);
 
 // A pattern, which may be NULL, for a value of this type. The caller declares the name if it binds.
 IrPattern check_pattern(Body *body, const AstExpr *ast, const Type *type);
+// False if it is NULL or `_`, which match a bare event too.
+bool pattern_needs_value(const AstExpr *ast);
 // For one that binds a name which nothing uses.
 void pattern_report_unused(Body *body, const AstExpr *ast, const Type *type);
 

@@ -24,7 +24,7 @@ static const Signature signatures[] = {
     [BUILTIN_FLOOR] = {"floor", "wi", {"x"}},
     [BUILTIN_CEIL] = {"ceil", "wi", {"x"}},
     [BUILTIN_ROUND] = {"round", "wi", {"x"}},
-    [BUILTIN_DIV] = {"div", "iii", {"a", "b"}},
+    [BUILTIN_DIV] = {"div", "nni", {"a", "b"}},
     [BUILTIN_SQRT] = {"sqrt", "rr", {"x"}},
     [BUILTIN_EXP] = {"exp", "rr", {"x"}},
     [BUILTIN_LOG] = {"log", "rr", {"x"}},
@@ -192,6 +192,11 @@ static IrExpr *finish(Call *call, const Arguments *arguments, Span span) {
   const Type *result = letter_type(call, types[strlen(types) - 1]);
   BlockMark mark;
   bool sequence = types[0] != 'p' && builtin != BUILTIN_FILL && call_keep_order(body, arguments, call->args, &mark);
+  if (builtin == BUILTIN_DIV && call->args[0]->type->kind == TYPE_REAL) {
+    call->args[0] = make_expr(body, EXPR_DIVIDE, call->args[0]->type, span, call->args, count);
+    builtin = BUILTIN_FLOOR;
+    count = 1;
+  }
   IrExpr *value = make_builtin(body, builtin, result, span, call->args, count);
   return sequence ? make_sequence(body, mark, value) : value;
 }

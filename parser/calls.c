@@ -14,6 +14,8 @@ static const Symbol *item_for(Body *body, const Symbol *owner, const AstArg *arg
                   checker_format(checker, "%ss", noun));
   } else if (after_name) {
     diag_error(checker->diag, arg->value->span, "after a named argument, this one needs a name too");
+    if (arg->value->kind == AST_INT && arg->value->span.source->text[arg->value->span.offset - 1] == ',')
+      diag_hint(checker->diag, "a number takes a decimal point, as in `0.5`");
   } else if (position >= owner->item_count) {
     diag_error(checker->diag, arg->value->span, "too many arguments: `%s` takes %u", owner->name.text,
                owner->item_count);
@@ -64,6 +66,15 @@ bool call_bind(Body *body, const Symbol *owner, const AstExpr *call, Arguments *
   return sound;
 }
 
+static BlockMark evaluate_in_order(Body *body, const Arguments *arguments, IrExpr **values) {
+  BlockMark mark = block_begin(body);
+  for (size_t i = 0; i < arguments->count; i++) {
+    IrExpr **value = &values[arguments->items[i].item->number];
+    *value = make_var(body, emit_temporary(body, *value), (*value)->span);
+  }
+  return mark;
+}
+
 bool call_keep_order(Body *body, const Arguments *arguments, IrExpr **values, BlockMark *mark) {
   bool acts = false;
   bool shuffled = false;
@@ -72,13 +83,21 @@ bool call_keep_order(Body *body, const Arguments *arguments, IrExpr **values, Bl
     acts = acts || values[number]->effects;
     shuffled = shuffled || (i && number < arguments->items[i - 1].item->number);
   }
-  if (!acts || !shuffled) return false;
-  *mark = block_begin(body);
-  for (size_t i = 0; i < arguments->count; i++) {
-    IrExpr **value = &values[arguments->items[i].item->number];
-    *value = make_var(body, emit_temporary(body, *value), (*value)->span);
+  if (acts && shuffled) *mark = evaluate_in_order(body, arguments, values);
+  return acts && shuffled;
+}
+
+// For an item that follows from earlier ones, the `values` before it must be locals.
+static IrExpr *default_of(Body *body, const Symbol *item, IrExpr *const *values, Span span) {
+  if (!item->proc) return make_default(body, item->type, span);
+  Operands earlier = {0};
+  for (uint32_t i = 0; item->follows && i < item->number; i++) {
+    IrExpr *value = make_var(body, values[i]->var, span);
+    vec_push(&earlier, value);
   }
-  return true;
+  IrExpr *value = make_call(body, item->proc, span, earlier.items, earlier.count);
+  vec_free(&earlier);
+  return value;
 }
 
 static IrExpr *check_declared(Body *body, const AstExpr *call, const Symbol *callee) {
@@ -91,13 +110,14 @@ static IrExpr *check_declared(Body *body, const AstExpr *call, const Symbol *cal
     const char *what = checker_format(body->checker, "`%s` of `%s`", item->name.text, callee->name.text);
     values[item->number] = check_as(body, arguments.items[i].value, item->type, what);
   }
-  BlockMark mark;
-  bool sequence = call_keep_order(body, &arguments, values, &mark);
+  bool shared = false;
+  for (uint32_t i = 0; i < callee->item_count; i++) shared = shared || (!values[i] && callee->items[i]->follows);
+  BlockMark mark = shared ? evaluate_in_order(body, &arguments, values) : (BlockMark){0};
+  bool sequence = shared || call_keep_order(body, &arguments, values, &mark);
   for (uint32_t i = 0; i < callee->item_count; i++) {
-    const Symbol *item = callee->items[i];
-    if (!values[i])
-      values[i] =
-          item->proc ? make_call(body, item->proc, call->span, NULL, 0) : make_default(body, item->type, call->span);
+    if (values[i]) continue;
+    values[i] = default_of(body, callee->items[i], values, call->span);
+    if (shared) values[i] = make_var(body, emit_temporary(body, values[i]), call->span);
   }
   IrExpr *result = callee->kind == SYMBOL_FN
                        ? make_call(body, callee->proc, call->span, values, callee->item_count)

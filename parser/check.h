@@ -68,6 +68,7 @@ struct Symbol {
   Symbol *shadowed;   // for a local
   Progress progress;
   bool used;    // something names it
+  bool follows; // a fn's parameter whose default names an earlier one: its proc takes all the earlier ones
   bool nonzero; // a record whose default value is not all zeros
 };
 
@@ -87,6 +88,7 @@ struct Model {
   Span wanted_at; // the first place that needs it
   // The tuple form's δint and δext, or the phase form's: what `internal()` and `external()` call.
   const IrProc *delta_int, *delta_ext;
+  const IrProc *ta; // the tuple form's; may be NULL
   bool declared, tuple_form;
   bool sound;  // defining it drew no error
   bool sketch; // a generic model with its types left open: it is checked for its messages, and is not in the program
@@ -165,8 +167,18 @@ const char *checker_format(Checker *checker, const char *format, ...) PRINTF_LIK
 // Reports only when warnings are wanted and the place is not in the library. True if it did, so that a hint may follow.
 bool checker_warn(Checker *checker, Span span, const char *format, ...) PRINTF_LIKE(3, 4);
 
-// Which of an owner's tables a key is in. Ports, components and members do not clash with ordinary names.
-typedef enum { SPACE_ORDINARY, SPACE_MEMBER, SPACE_PORT, SPACE_COMPONENT, SPACE_OTHER, SPACE_REPORTED } Space;
+// Which of an owner's tables a key is in. Names clash only if they could stand in the same place, as a fn and a record
+// can: both are called.
+typedef enum {
+  SPACE_VALUE,
+  SPACE_CALLED,
+  SPACE_MODEL,
+  SPACE_MEMBER,
+  SPACE_PORT,
+  SPACE_COMPONENT,
+  SPACE_OTHER,
+  SPACE_REPORTED,
+} Space;
 void *checker_get(const Checker *checker, const void *owner, const void *key, uintptr_t space);
 void checker_put(Checker *checker, const void *owner, const void *key, uintptr_t space, void *value);
 
@@ -194,6 +206,8 @@ static inline const Type *type_basic(const Checker *checker, TypeKind kind) { re
 static inline bool type_poisoned(const Checker *checker, const Type *type) { return type == &checker->poison; }
 static inline bool type_is_number(const Type *type) { return type->kind == TYPE_INT || type->kind == TYPE_REAL; }
 const Type *type_list(Checker *checker, const Type *element, Span span);
+// Inside as many lists as are written.
+const Type *type_in_lists(Checker *checker, const Type *innermost, const AstType *written);
 // `model` may be NULL.
 const Type *type_resolve(Checker *checker, File *file, Model *model, const AstType *type);
 // The type of a `reads` or a `writes`.
@@ -218,7 +232,7 @@ bool scope_declare(Checker *checker, Symbol *symbol);
 // Adds a field, a member or a parameter to `owner`, likewise.
 bool scope_add_item(Checker *checker, Symbol *owner, Symbol *item);
 Symbol *scope_item(const Checker *checker, const Symbol *owner, const char *name);
-// These look for one of `kinds`, which lie in one space. NULL if there is none.
+// These look for one of `kinds`, in the order of their spaces. NULL if there is none.
 Symbol *scope_in_model(const Model *model, const char *name, unsigned kinds);
 // The model if it is not NULL, then the file, then its imports from the nearest. It reports an ambiguous name.
 Symbol *scope_find(Checker *checker, File *file, const Model *model, AstName name, unsigned kinds);

@@ -73,6 +73,11 @@ static void hint_at_conversion(Body *body, const IrExpr *value, const Type *type
     diag_hint(diag, "`round`, `floor` and `ceil` give an `int`");
   else if (type->kind == TYPE_BOOL && type_is_number(found))
     diag_hint(diag, "write `true` or `false`, or a comparison such as `x != 0`");
+  else if (type->kind == TYPE_BOOL && found->kind == TYPE_LIST && found->element != type)
+    diag_hint(diag, "to test for elements, write `len(%.*s) > 0`", SPAN_TEXT(value->span));
+  else if (type->kind == TYPE_BOOL && found->kind == TYPE_ENUM)
+    diag_hint(diag, "write each comparison in full, as in `x == %s`",
+              found->members[value->kind == EXPR_INT ? value->integer : 0]);
   else if (type_is_number(type) && found->kind == TYPE_BOOL)
     diag_hint(diag, "write `if condition then 1 else 0`");
   else if (type->kind == TYPE_STRING)

@@ -141,7 +141,9 @@ static void report_no_component(const Model *model, const AstExpr *ast) {
     return;
   }
   diag_error(checker->diag, ast->span, "`%s` has no component `%s`", model->ir.name, ast->text);
-  if (scope_peek(checker, model->file, NULL, ast->text, SYMBOL_MODEL))
+  if (ast->text == model->ir.name || near_is_listed(" self this ", ast->text, strlen(ast->text)))
+    diag_hint(checker->diag, "the model's own ports go by their names alone: `connect in -> a.in;`");
+  else if (scope_peek(checker, model->file, NULL, ast->text, SYMBOL_MODEL))
     diag_hint(checker->diag, "that is a model: declare `component name = %s();`, and write its name here", ast->text);
   else
     suggest_among(checker, model->symbols, model->symbol_count, SYMBOL_COMPONENT, ast->text, "components");

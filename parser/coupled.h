@@ -6,7 +6,7 @@
 
 struct Component {
   IrComponent ir;
-  bool joined;  // a coupling or a link names it
+  bool joined;  // a coupling leads to it, or a link names it
   bool unsound; // one of its declarations names no model
 };
 

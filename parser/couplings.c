@@ -40,7 +40,7 @@ static const IrPort *find_child_port(Body *body, const Component *component, con
   return port;
 }
 
-static End check_end(Body *body, const AstExpr *whole, Operands *args) {
+static End check_end(Body *body, const AstExpr *whole, bool receives, Operands *args) {
   const AstExpr *ast = whole->kind == AST_INDEX ? whole->left : whole;
   const AstExpr *index = ast == whole ? NULL : whole->right;
   const AstExpr *base = ast;
@@ -48,7 +48,7 @@ static End check_end(Body *body, const AstExpr *whole, Operands *args) {
   End end = {.ir = {.indexed = index, .span = whole->span}};
   if (ast->kind == AST_FIELD) {
     Component *component = coupled_find_component(body, ast->left, false, args);
-    if (component) component->joined = true;
+    if (component && receives) component->joined = true;
     end.ir.component = component ? &component->ir : NULL;
     end.port = component ? find_child_port(body, component, ast) : NULL;
   } else if (base->kind == AST_NAME && !scope_in_model(body->model, base->text, SYMBOL_PORT)) {
@@ -185,15 +185,27 @@ static bool check_types(Body *body, const End *from, const End *to) {
   return false;
 }
 
+static void warn_of_repeat(Body *body, const AstStmt *stmt) {
+  Checker *checker = body->checker;
+  if (!checker->lint) return;
+  const char *text = checker_format(checker, "%.*s", SPAN_TEXT(stmt->span));
+  const AstStmt *earlier = checker_get(checker, vec_last(&body->blocks), text, (uintptr_t)body->proc);
+  if (earlier && checker_warn(checker, stmt->span, "this coupling is written twice, so each event arrives twice"))
+    diag_note(checker->diag, earlier->span, "this is the other");
+  checker_put(checker, vec_last(&body->blocks), text, (uintptr_t)body->proc, (void *)stmt);
+}
+
 void coupling_check_connect(Body *body, const AstStmt *stmt) {
   Checker *checker = body->checker;
+  warn_of_repeat(body, stmt);
   Operands args = {0};
-  End from = check_end(body, stmt->place, &args);
-  End to = check_end(body, stmt->target, &args);
-  bool sound = from.port && to.port && check_route(body, &from, &to) &&
-               (!stmt->pattern || port_check_value(checker, from.port, stmt->pattern, stmt->span)) &&
-               (stmt->value_text.source ? port_check_value(checker, to.port, stmt->value, stmt->value_text)
-                                        : check_types(body, &from, &to));
+  End from = check_end(body, stmt->place, false, &args);
+  End to = check_end(body, stmt->target, true, &args);
+  bool sound =
+      from.port && to.port && check_route(body, &from, &to) &&
+      (!pattern_needs_value(stmt->pattern) || port_check_value(checker, from.port, stmt->pattern, stmt->span)) &&
+      (stmt->value_text.source ? port_check_value(checker, to.port, stmt->value, stmt->value_text)
+                               : check_types(body, &from, &to));
   IrCoupling *coupling = checker_new(checker, IrCoupling);
   *coupling = (IrCoupling){from.ir, to.ir, .filter_text = stmt->filter_text, .value_text = stmt->value_text};
   check_translation(body, stmt, sound ? from.port->type : &checker->poison, sound ? to.port->type : &checker->poison,

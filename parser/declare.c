@@ -49,6 +49,18 @@ static void declare_constant(Checker *checker, Symbol *symbol) {
   symbol->var->value = symbol->proc;
 }
 
+typedef struct {
+  const Checker *checker;
+  const Symbol *fn;
+  Symbol *param;
+} Default;
+
+static void note_earlier_param(void *context, const char *name) {
+  const Default *given = context;
+  const Symbol *named = scope_item(given->checker, given->fn, name);
+  if (named && named->number < given->param->number) given->param->follows = true;
+}
+
 void declare_signature(Checker *checker, Symbol *symbol) {
   if (!(symbol->kind & (SYMBOL_CONST | SYMBOL_ALIAS | SYMBOL_FN))) return;
   const AstDecl *decl = symbol->decl;
@@ -64,6 +76,7 @@ void declare_signature(Checker *checker, Symbol *symbol) {
   for (uint32_t i = 0; i < symbol->item_count; i++) {
     Symbol *param = symbol->items[i];
     param->type = type_resolve(checker, symbol->file, model, param->decl->type);
+    ast_each_name(param->decl->value, note_earlier_param, &(Default){checker, symbol, param});
     if (param->decl->value)
       param->proc = proc_new(checker, model, param->name.text, param->decl->value->span, param->type,
                              (Role){"a parameter's default", FORBID_RUN});
@@ -72,30 +85,26 @@ void declare_signature(Checker *checker, Symbol *symbol) {
 
 // ---- Values
 
-typedef VEC(Symbol *) Symbols;
+// The values that are being checked, each below those that it waits for.
+typedef struct {
+  Checker *checker;
+  const Symbol *user;
+  VEC(Symbol *) stack;
+} Waiting;
 
-// Pushes those that the expression names and whose types are still to be found.
-static void push_untyped(Checker *checker, const Symbol *user, const AstExpr *ast, Symbols *stack) {
-  while (ast) {
-    if (ast->kind == AST_NAME) {
-      Symbol *symbol = scope_peek(checker, user->file, user->model, ast->text, SYMBOL_VALUE);
-      if (symbol && !symbol->type && symbol->progress == PROGRESS_NEW) vec_push(stack, symbol);
-    }
-    if (ast->kind == AST_LIST || ast->kind == AST_CALL) {
-      for (const AstArg *arg = ast->args; arg; arg = arg->next) push_untyped(checker, user, arg->value, stack);
-      return;
-    }
-    if (ast->kind == AST_IF) push_untyped(checker, user, ast->condition, stack);
-    push_untyped(checker, user, ast->kind == AST_IF ? ast->left : ast->right, stack);
-    ast = ast->kind == AST_IF ? ast->right : ast->left;
-  }
+static void push_if_untyped(void *context, const char *name) {
+  Waiting *waiting = context;
+  Symbol *symbol = scope_peek(waiting->checker, waiting->user->file, waiting->user->model, name, SYMBOL_VALUE);
+  if (symbol && !symbol->type && symbol->progress == PROGRESS_NEW) vec_push(&waiting->stack, symbol);
 }
 
-// Also for an item, whose proc gives its default.
-static void check_symbol_value(Checker *checker, Symbol *symbol) {
+// Also for an item of `owner`, whose proc gives its default.
+static void check_symbol_value(Checker *checker, Symbol *symbol, const Symbol *owner) {
   const AstExpr *ast = symbol->decl->value;
   Body body;
   body_begin_in(&body, checker, symbol->file, symbol->proc);
+  for (uint32_t i = 0; owner && symbol->follows && i < symbol->number; i++)
+    body_add_param(&body, owner->items[i]->name, owner->items[i]->type);
   IrExpr *value = symbol->type ? check_as(&body, ast, symbol->type, checker_format(checker, "`%s`", symbol->name.text))
                                : check_value(&body, ast, NULL);
   if (!symbol->type) symbol->type = symbol->proc->result = value->type;
@@ -106,20 +115,21 @@ static void check_symbol_value(Checker *checker, Symbol *symbol) {
 
 void define_value(Checker *checker, Symbol *symbol) {
   if (!(symbol->kind & (SYMBOL_CONST | SYMBOL_ALIAS | SYMBOL_PORT)) || !symbol->proc) return;
-  Symbols stack = {0};
-  vec_push(&stack, symbol);
-  while (stack.count) {
-    Symbol *top = vec_last(&stack);
+  Waiting waiting = {.checker = checker};
+  vec_push(&waiting.stack, symbol);
+  while (waiting.stack.count) {
+    Symbol *top = vec_last(&waiting.stack);
     if (top->progress == PROGRESS_NEW) {
       top->progress = PROGRESS_STARTED;
-      push_untyped(checker, top, top->decl->value, &stack);
+      waiting.user = top;
+      ast_each_name(top->decl->value, push_if_untyped, &waiting);
       continue;
     }
-    if (top->progress == PROGRESS_STARTED) check_symbol_value(checker, top);
+    if (top->progress == PROGRESS_STARTED) check_symbol_value(checker, top, NULL);
     top->progress = PROGRESS_DONE;
-    stack.count--;
+    waiting.stack.count--;
   }
-  vec_free(&stack);
+  vec_free(&waiting.stack);
 }
 
 // ---- Code
@@ -157,7 +167,7 @@ static void define_default_record(Checker *checker, const Symbol *record) {
 void define_code(Checker *checker, Symbol *symbol) {
   if (!(symbol->kind & (SYMBOL_FN | SYMBOL_TYPE)) || !symbol->proc) return;
   for (uint32_t i = 0; i < symbol->item_count; i++)
-    if (symbol->items[i]->proc) check_symbol_value(checker, symbol->items[i]);
+    if (symbol->items[i]->proc) check_symbol_value(checker, symbol->items[i], symbol);
   if (symbol->kind == SYMBOL_FN)
     define_fn(checker, symbol);
   else

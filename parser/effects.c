@@ -189,7 +189,7 @@ static const char *role_hint(const Proc *proc, uint32_t effect) {
   bool tuple = model && model->tuple_form;
   if (proc->role.forbidden == FORBID_RUN)
     return effect != EFFECT_DRAWS ? "it can use only parameters and constants"
-           : model && model->ir.kind == MODEL_COUPLED && proc->ir.param_count
+           : model && model->ir.kind == MODEL_COUPLED && (proc->ir.param_count || strcmp(proc->ir.name, "select") == 0)
                ? "it is a function of what it is given. Draw inside an atomic model"
                : "it is worked out before the run, so it would draw only once. Draw in a state's initial value or in a "
                  "transition, or pass a distribution such as the library's `Exponential(2)`";
@@ -202,7 +202,9 @@ static const char *role_hint(const Proc *proc, uint32_t effect) {
     return tuple ? "send in `output { }`, which runs just before `internal`. To answer an input at once, make `ta` 0"
                  : "send with `emit`, as in `after 1 emit out!x { ... }`. To answer an input at once, enter a phase "
                    "with `after 0`";
-  if (effect == EFFECT_WRITES_STATE && !(proc->role.forbidden & EFFECT_SENDS))
+  if (effect == EFFECT_WRITES_STATE && (proc->role.forbidden & EFFECT_SENDS))
+    return "only read here, as `q[0]` does, and make the change in a transition";
+  if (effect == EFFECT_WRITES_STATE)
     return tuple ? "change it in `internal`, which runs next"
                  : "change it in the rule's block, which runs next: `after 1 emit out!q[0] { pop_front(q); }`";
   return NULL;

@@ -137,6 +137,8 @@ IrExpr *check_settled(Body *body, IrExpr *value) {
     diag_error(diag, value->span, "`%.*s` gives no value", SPAN_TEXT(value->span));
     if (value->kind == EXPR_CALL)
       diag_hint(diag, "a fn with a result names its type: `fn %s(...): real`", value->proc->name);
+    if (value->kind == EXPR_BUILTIN && value->builtin >= BUILTIN_PUSH && value->builtin <= BUILTIN_CLEAR)
+      diag_hint(diag, "it changes the list in place, so it is a statement of its own");
   }
   return make_poison(body, value->span);
 }

@@ -1,5 +1,9 @@
 // Warnings of what is legal but surely unmeant in a model.
+#include <inttypes.h>
+#include <math.h>
+
 #include "parser/coupled.h"
+#include "parser/ir_walk.h"
 
 // ---- Phases that nothing enters
 
@@ -42,11 +46,13 @@ static void lint_unentered(Checker *checker, const IrDiagram *diagram) {
 
 // ---- Cycles that take no time
 
+static const IrExpr *value_of(const IrProc *proc) { return proc->body.stmts[0]->args[0]; }
+
 static bool is_zero(const IrProc *proc) {
-  const IrExpr *value = proc->body.stmts[0]->args[0];
+  const IrExpr *value = value_of(proc);
   if (value->kind == EXPR_WIDEN) value = value->args[0];
   if (value->kind == EXPR_VAR && (value->var->kind == VAR_GLOBAL || value->var->kind == VAR_FIXED))
-    value = value->var->value->body.stmts[0]->args[0];
+    value = value_of(value->var->value);
   return (value->kind == EXPR_REAL && value->real == 0) || (value->kind == EXPR_INT && value->integer == 0);
 }
 
@@ -85,25 +91,94 @@ static void lint_cycles(Checker *checker, const IrDiagram *diagram) {
   free(walk);
 }
 
+// ---- Durations
+
+typedef struct {
+  IrVisitor visitor;
+  Checker *checker;
+} DurationLint;
+
+static bool warn_of_zero_time(IrVisitor *visitor, const IrExpr *expr) {
+  Checker *checker = ((DurationLint *)visitor)->checker;
+  if ((expr->kind == EXPR_ELAPSED || expr->kind == EXPR_DWELL) &&
+      checker_warn(checker, expr->span, "`%.*s` is 0 here, since a duration is worked out just after a transition",
+                   SPAN_TEXT(expr->span)))
+    diag_hint(checker->diag,
+              "an `on` rule leaves the deadline alone; the tuple form has `sigma -= elapsed;` in `external`");
+  return true;
+}
+
+static void lint_duration(Checker *checker, const IrProc *duration) {
+  const IrExpr *value = value_of(duration);
+  ir_walk_expr(&(DurationLint){{.expr = warn_of_zero_time}, checker}.visitor, value);
+  if (value->kind == EXPR_ADD && (value->args[0]->kind == EXPR_NOW || value->args[1]->kind == EXPR_NOW) &&
+      checker_warn(checker, value->span, "this is a point in time, but it is taken as the length of a wait"))
+    diag_hint(checker->diag, "leave out `now`. To wait until the time t, write `t - now`");
+  if (value->kind != EXPR_BUILTIN || value->builtin != BUILTIN_EXP) return;
+  const IrExpr *mean = value->args[0];
+  if ((mean->kind == EXPR_REAL || (mean->kind == EXPR_VAR && mean->var->kind == VAR_PARAM)) &&
+      checker_warn(checker, value->span, "`exp` is a power of e, so this duration is not random"))
+    diag_hint(checker->diag, "to draw one, write `exponential(%.*s)`", SPAN_TEXT(mean->span));
+}
+
+static void lint_after(Checker *checker, const IrRule *rule) {
+  const IrExpr *value = value_of(rule->condition);
+  lint_duration(checker, rule->condition);
+  if (value->kind == EXPR_REAL && value->real == INFINITY && rule->emit &&
+      checker_warn(checker, rule->span, "this rule never sends, since `inf` means never"))
+    diag_hint(checker->diag, "to send at once, write `after 0`");
+}
+
 // ---- Rules and functions that never run
 
-static void lint_hidden_rules(Checker *checker, IrRule *const *rules, uint32_t count) {
+// Under this is kept the first rule with no guard that takes this value of the port or, with NULL, every value.
+static const void *taker_key(Checker *checker, const IrPort *port, const IrExpr *value) {
+  return value ? checker_format(checker, "%s?%" PRId64, port->name, value->integer) : port->name;
+}
+
+static void lint_rules(Checker *checker, IrRule *const *rules, uint32_t count) {
   for (uint32_t i = 0; i < count; i++) {
     const IrRule *rule = rules[i];
+    if (rule->kind == RULE_AFTER) lint_after(checker, rule);
     if (!rule->port) continue;
-    const IrRule *earlier = checker_get(checker, rules, rule->port, SPACE_OTHER);
+    const IrExpr *value = rule->value.equals;
+    bool comparable = !value || value->kind == EXPR_INT;
+    const void *key = taker_key(checker, rule->port, comparable ? value : NULL);
+    const IrRule *earlier = checker_get(checker, rules, taker_key(checker, rule->port, NULL), SPACE_OTHER);
+    if (!earlier) earlier = checker_get(checker, rules, key, SPACE_OTHER);
     if (earlier && checker_warn(checker, rule->span, "this rule never runs"))
       diag_note(checker->diag, earlier->span,
-                "only the first rule that matches runs, and this one matches every value");
-    if (!earlier && !rule->condition && !rule->index.equals && !rule->value.equals)
-      checker_put(checker, rules, rule->port, SPACE_OTHER, (void *)rule);
+                "only the first rule that matches runs, and this one matches whenever it does");
+    if (!earlier && comparable && !rule->condition && !rule->index.equals)
+      checker_put(checker, rules, key, SPACE_OTHER, (void *)rule);
+  }
+}
+
+static void lint_members(const Model *model) {
+  Checker *checker = model->checker;
+  bool timed = model->first[DECL_TA];
+  for (uint32_t i = 0; model->diagram && i < model->diagram->phase_count; i++)
+    timed = timed || model->diagram->phases[i].after;
+  for (uint32_t i = 0; i < model->symbol_count; i++) {
+    const Symbol *symbol = model->symbols[i];
+    const char *name = symbol->name.text;
+    if (symbol->used) continue;
+    if (symbol->port && !symbol->port->is_input && timed &&
+        checker_warn(checker, symbol->name.span, "nothing is sent on the output `%s`", name))
+      diag_hint(checker->diag, "send with `%s%s!%s`%s", model->tuple_form ? "" : "emit ", name,
+                symbol->type->kind == TYPE_NONE ? "" : "value",
+                model->tuple_form ? " in `output { }`" : " in an `after` rule");
+    if (symbol->kind == SYMBOL_FN && near_is_listed(" init output internal external confluent ", name, strlen(name)) &&
+        checker_warn(checker, symbol->name.span, "this is an ordinary function, and nothing calls it"))
+      diag_hint(checker->diag, "the model's own is written with no `fn` and no parameters: `%s { ... }`", name);
   }
 }
 
 static void lint_tuple(const Model *model) {
   Checker *checker = model->checker;
   const AstDecl *timed = model->first[DECL_LAMBDA] ? model->first[DECL_LAMBDA] : model->first[DECL_INTERNAL];
-  if (timed && !model->first[DECL_TA] &&
+  if (model->ta) lint_duration(checker, model->ta);
+  if (timed && !model->ta &&
       checker_warn(checker, timed->span, "this never runs, since `%s` has no `ta`", model->ir.name))
     diag_hint(checker->diag, "a missing `ta` is `inf`: add `ta = duration;`");
 }
@@ -131,7 +206,7 @@ static void lint_coupled(const Model *model) {
         checker_warn(checker, symbol->name.span, "nothing is connected to the output `%s`", name))
       diag_hint(checker->diag, "feed it from a component: `connect a.out -> %s;`", name);
     if (component && !component->joined && component->ir.model_count == 1 && only_waits(component->ir.models[0]))
-      checker_warn(checker, symbol->name.span, "`%s` waits for input, but nothing is connected to it", name);
+      checker_warn(checker, symbol->name.span, "`%s` waits for input, but no coupling leads to it", name);
   }
 }
 
@@ -157,11 +232,12 @@ void lint_model(const Model *model) {
   const IrDiagram *diagram = model->diagram;
   if (!model->sound) return;
   if (model->tuple_form) lint_tuple(model);
+  if (model->ir.kind == MODEL_ATOMIC) lint_members(model);
   if (model->ir.kind == MODEL_COUPLED) lint_coupled(model);
   if (!diagram) return;
   lint_unentered(checker, diagram);
   lint_cycles(checker, diagram);
-  lint_hidden_rules(checker, diagram->rules, diagram->rule_count);
+  lint_rules(checker, diagram->rules, diagram->rule_count);
   for (uint32_t i = 0; i < diagram->phase_count; i++)
-    lint_hidden_rules(checker, diagram->phases[i].rules, diagram->phases[i].rule_count);
+    lint_rules(checker, diagram->phases[i].rules, diagram->phases[i].rule_count);
 }

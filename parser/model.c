@@ -11,7 +11,15 @@ uint32_t model_type_count(Checker *checker, const Symbol *symbol) {
   return count;
 }
 
-static const Type *type_argument(Checker *checker, File *file, Model *model, const AstExpr *value) {
+// The types that a generic model has been given so far.
+typedef struct {
+  VEC(const Type *) types;
+  VEC(const char *) names;
+} TypeArguments;
+
+// `earlier` is NULL but for a default, which can name an earlier type parameter.
+static const Type *type_argument(Checker *checker, File *file, Model *model, const AstExpr *value,
+                                 const TypeArguments *earlier) {
   AstType type = {.span = value->span};
   for (; value->kind == AST_LIST && value->args && !value->args->next; value = value->args->value) type.lists++;
   if (value->kind != AST_NAME) {
@@ -19,6 +27,8 @@ static const Type *type_argument(Checker *checker, File *file, Model *model, con
     return &checker->poison;
   }
   type.name = ast_name_of(value);
+  for (size_t i = 0; earlier && i < earlier->names.count; i++)
+    if (earlier->names.items[i] == value->text) return type_in_lists(checker, earlier->types.items[i], &type);
   return type_resolve(checker, file, model, &type);
 }
 
@@ -63,18 +73,20 @@ static const AstExpr *argument_for(const AstExpr *call, const Symbol *item) {
 }
 
 Model *model_instantiate(Checker *checker, Symbol *symbol, Model *user, const AstExpr *call) {
-  VEC(const Type *) types = {0};
+  TypeArguments args = {0};
   for (uint32_t i = 0; i < symbol->item_count; i++) {
     const AstDecl *param = symbol->items[i]->decl;
     if (!type_is_parameter(checker, symbol->file, param)) continue;
     const AstExpr *given = call ? argument_for(call, symbol->items[i]) : NULL;
-    const Type *type = given          ? type_argument(checker, user->file, user, given)
-                       : param->value ? type_argument(checker, symbol->file, NULL, param->value)
+    const Type *type = given          ? type_argument(checker, user->file, user, given, NULL)
+                       : param->value ? type_argument(checker, symbol->file, NULL, param->value, &args)
                                       : &checker->poison;
-    vec_push(&types, type);
+    vec_push(&args.types, type);
+    vec_push(&args.names, param->name.text);
   }
-  Model *model = specialize(checker, symbol, types.items, (uint32_t)types.count, call ? call->span : NO_SPAN);
-  vec_free(&types);
+  Model *model = specialize(checker, symbol, args.types.items, (uint32_t)args.types.count, call ? call->span : NO_SPAN);
+  vec_free(&args.types);
+  vec_free(&args.names);
   return model;
 }
 
@@ -113,6 +125,13 @@ static void declare_params(Model *model) {
   model->ir.param_count = model->ir.var_count;
 }
 
+// A parameter, a constant or a `let` can hide the built-in `phase`. A state cannot, since a trace would show both.
+static bool hides_phase(const Model *model, const char *name) {
+  for (const AstDecl *decl = model->decl->members; decl; decl = decl->next)
+    if ((decl->kind == DECL_CONST || decl->kind == DECL_LET) && decl->name.text == name) return true;
+  return scope_in_model(model, name, SYMBOL_VAR);
+}
+
 static void declare_phases(Model *model) {
   Checker *checker = model->checker;
   const AstDecl *first = model->first[DECL_PHASE];
@@ -122,7 +141,9 @@ static void declare_phases(Model *model) {
   for (const AstDecl *decl = first; decl; decl = decl->next)
     if (decl->kind == DECL_PHASE) type_add_member(checker, model->phase_type, decl->name);
   name.text = checker_name(checker, "phase");
-  model->ir.phase = declare_var(model, VAR_STATE, name, model->phase_type->type, NULL);
+  const Type *type = model->phase_type->type;
+  model->ir.phase = hides_phase(model, name.text) ? model_add_var(model, VAR_STATE, name.text, name.span, type)
+                                                  : declare_var(model, VAR_STATE, name, type, NULL);
 }
 
 static void declare_link(Model *model, const AstDecl *decl) {

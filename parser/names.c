@@ -50,7 +50,7 @@ IrExpr *check_bag(Body *body, Symbol *port, IrExpr *index, Span span) {
   port->used = true;
   if (port->port->size && !index) {
     IrExpr *poison = body_error(body, span, "`%s` is an array of ports, so it needs an index", port->name.text);
-    diag_hint(body->checker->diag, "`%s[i]` is the bag of one of them", port->name.text);
+    diag_hint(body->checker->diag, "`%s[0]` is the bag of the first", port->name.text);
     return poison;
   }
   IrExpr *bag = make_expr(body, EXPR_BAG, type_list(body->checker, port->type, span), span, &index, index != NULL);
@@ -115,7 +115,8 @@ static const char *foreign_hint(const char *name, bool called) {
       {false, " True TRUE False FALSE ", "write `true` or `false`"},
       {false, " time t clock ", "the simulated time is `now`"},
       {false, " e ", "the time since the last transition is `elapsed`, and Euler's number is `exp(1)`"},
-      {false, " sigma ", "declare it as `state sigma: real;`, with `ta = sigma;`. The phase form has `remaining`"},
+      {false, " sigma ta ",
+       "the tuple form declares `state sigma: real;` and `ta = sigma;`. The phase form has `after` and `remaining`"},
       {false, " self this ", "a model's states are written by their bare names"},
       {false, " null None nil NULL ",
        "there is no null: keep a `bool` beside the value, or use a list that may be empty"},
@@ -184,6 +185,7 @@ static bool refuse_other_kind(Body *body, AstName name, unsigned kinds) {
   if (!other && model) other = scope_in_model(model, name.text, SYMBOL_PORT);
   if (!other && model) other = scope_in_model(model, name.text, SYMBOL_COMPONENT);
   bool called = kinds & SYMBOL_FN;
+  if (!other && model && called) other = scope_in_model(model, name.text, SYMBOL_MEMBER);
   if (!other && (called || !builtin_exists(name.text))) return false;
   if (other && other->proc == body->proc && other->kind == SYMBOL_PORT) {
     diag_error(checker->diag, name.span, "`%s` is defined in terms of itself", name.text);
@@ -195,6 +197,8 @@ static bool refuse_other_kind(Body *body, AstName name, unsigned kinds) {
     diag_hint(checker->diag, "call it with its arguments: `%s(...)`", name.text);
   else if (other->kind == SYMBOL_PORT)
     hint_at_port(body, other);
+  else if (other->kind == SYMBOL_MEMBER)
+    diag_hint(checker->diag, "to enter it, write `goto %s;`", name.text);
   else if (other->kind == SYMBOL_COMPONENT)
     diag_hint(checker->diag, "a coupled model cannot read the state of its components");
   else if (other->kind == SYMBOL_MODEL)
@@ -219,8 +223,9 @@ static void hint_at_unknown(Body *body, AstName name, unsigned kinds) {
   else if (!suggest_import(checker, name.text) && !suggest_near(checker, &near) && !called && body->blocks.count)
     diag_hint(checker->diag, "%s",
               !body->model ? "a top-level `fn` sees only its arguments, its own `let`s and constants"
-              : body->model->ir.kind == MODEL_COUPLED ? "declare it as a parameter or a `const`"
-                                                      : "declare it as a `state`, or in this block with `let`");
+              : body->model->ir.kind == MODEL_COUPLED
+                  ? "declare it as a parameter or a `const`; one inside an `if` or a `for` is seen only there"
+                  : "declare it as a `state`, or in this block with `let`");
 }
 
 IrExpr *name_unknown(Body *body, AstName name, unsigned kinds, const Type *hint) {

@@ -82,12 +82,19 @@ static IrExpr *apply(Body *body, const AstExpr *ast, IrExpr *left) {
   return combine(body, ast, left, check_open(body, ast->right, settles ? left->type : NULL));
 }
 
+// A list goes by its first element.
+static bool needs_hint(Body *body, const AstExpr *ast) {
+  while (ast->kind == AST_LIST && ast->args) ast = ast->args->value;
+  return path_needs_hint(body, ast);
+}
+
 // The operator that is deepest on the left. In `idle == phase`, the right side settles the left.
 static IrExpr *check_first(Body *body, const AstExpr *ast) {
-  if (!ast_compares(ast->operation) || !path_needs_hint(body, ast->left) || path_needs_hint(body, ast->right))
+  if (!ast_compares(ast->operation) || !needs_hint(body, ast->left) || needs_hint(body, ast->right))
     return apply(body, ast, check_open(body, ast->left, NULL));
   IrExpr *right = check_open(body, ast->right, NULL);
-  return combine(body, ast, check_open(body, ast->left, right->type), right);
+  bool open = right->type->kind == TYPE_LIST && type_innermost(right->type)->kind == TYPE_NONE;
+  return combine(body, ast, check_open(body, ast->left, open ? NULL : right->type), right);
 }
 
 static IrExpr *set_aside(Body *body, IrVar **kept, IrExpr *value) {

@@ -1,14 +1,18 @@
 // The patterns of `on` rules and of couplings.
 #include "parser/body.h"
 
-// What a pattern cannot bind anew. An imported name can be hidden, so that a library may gain names.
+static bool is_modellers(const Body *body, const Symbol *symbol) {
+  return symbol && (symbol->file == body->file || !symbol->file->in_library);
+}
+
+// What a pattern cannot bind anew. A library's name can be hidden, so that it may gain names.
 static const Symbol *taken_by(const Body *body, const char *name, const Type *type) {
   const Symbol *symbol = body_peek(body, name, SYMBOL_VALUE);
-  if (symbol && symbol->file == body->file) return symbol;
+  if (is_modellers(body, symbol)) return symbol;
   symbol = body->model ? scope_in_model(body->model, name, SYMBOL_PORT) : NULL;
   if (symbol && (symbol->var || symbol->proc)) return symbol;
   symbol = type->kind == TYPE_ENUM ? scope_peek(body->checker, body->file, NULL, name, SYMBOL_MEMBER) : NULL;
-  return symbol && symbol->file == body->file ? symbol : NULL;
+  return is_modellers(body, symbol) ? symbol : NULL;
 }
 
 static void refuse_taken(Body *body, const AstExpr *ast, const Type *type, const Symbol *taken) {
@@ -19,12 +23,14 @@ static void refuse_taken(Body *body, const AstExpr *ast, const Type *type, const
     return;
   }
   diag_error(diag, ast->span, "`%s` is already %s, and a pattern needs a new name", ast->text, symbol_describe(taken));
-  if (taken->kind == SYMBOL_VAR && taken->var->kind == VAR_STATE)
+  if (taken->kind == SYMBOL_VAR && taken->var->kind == VAR_STATE && taken->decl)
     diag_hint(diag, "to keep the value, write `?%s { %s = %s; }`; to compare with it, `?%s if %s == %s`", other,
               ast->text, other, other, other, ast->text);
   else
     diag_hint(diag, "to compare with it, bind another name and add a guard: `if %s == %s`", other, ast->text);
 }
+
+bool pattern_needs_value(const AstExpr *ast) { return ast && (ast->kind != AST_NAME || strcmp(ast->text, "_") != 0); }
 
 IrPattern check_pattern(Body *body, const AstExpr *ast, const Type *type) {
   Checker *checker = body->checker;
@@ -43,7 +49,7 @@ IrPattern check_pattern(Body *body, const AstExpr *ast, const Type *type) {
   if (member) {
     scope_note_use(checker, member, ast->span);
     pattern.equals = make_int(body, type, member->number, ast->span);
-  } else if (strcmp(ast->text, "_") != 0) {
+  } else if (pattern_needs_value(ast)) {
     const Symbol *taken = type_poisoned(checker, type) ? NULL : taken_by(body, ast->text, type);
     if (taken) refuse_taken(body, ast, type, taken);
     if (taken) pattern.equals = make_poison(body, ast->span);

@@ -171,7 +171,8 @@ static const IrPort *find_input(const Model *model, const AstDecl *decl) {
     diag_error(checker->diag, name.span, "`%s` has a default, so it is a signal, and takes no `on` rule", name.text);
     diag_hint(checker->diag, "watch it with `when`; or leave out the default, and it is an event port");
   } else if ((!decl->index || port_check_index(checker, symbol->port, decl->index, name.span)) &&
-             (!decl->pattern || port_check_value(checker, symbol->port, decl->pattern, name.span))) {
+             (!pattern_needs_value(decl->pattern) ||
+              port_check_value(checker, symbol->port, decl->pattern, name.span))) {
     symbol->used = true;
     return symbol->port;
   }

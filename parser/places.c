@@ -53,6 +53,10 @@ static IrExpr *element_of(Body *body, IrExpr *list, const AstExpr *ast) {
   if (is_poison(body, list)) return list;
   if (list->type->kind != TYPE_LIST)
     return body_error(body, list->span, "only a list can be indexed, and this is `%s`", list->type->name);
+  if (index->kind == EXPR_INT && index->integer < 0 &&
+      checker_warn(body->checker, index->span, "a negative index is always out of range"))
+    diag_hint(body->checker->diag, "the last element is `%.*s[len(%.*s) - 1]`", SPAN_TEXT(list->span),
+              SPAN_TEXT(list->span));
   return make_binary(body, EXPR_INDEX, list->type->element, ast->span, list, index);
 }
 
@@ -215,6 +219,10 @@ IrExpr *check_place(Body *body, const AstExpr *ast) {
     IrExpr *poison =
         body_error(body, root->span, "`%.*s` is no variable, so it cannot be changed", SPAN_TEXT(root->span));
     if (root->kind == EXPR_BAG) diag_hint(body->checker->diag, "a bag can only be read: copy it with `let`");
+    const Symbol *named = root->kind == EXPR_CALL ? proc_of(root->proc)->symbol : NULL;
+    if (named && named->kind == SYMBOL_ALIAS)
+      diag_hint(body->checker->diag, "outside a block, `let` only names an expression: declare `state %s: %s;`",
+                named->name.text, root->type->name);
     if (root->kind == EXPR_ELAPSED) diag_hint(body->checker->diag, "only the `init` block can set it");
     if (root->kind == EXPR_REMAINING)
       diag_hint(body->checker->diag, "a deadline is set by entering a phase, with `goto` or `restart`");

@@ -1,9 +1,16 @@
 // Where names are declared, and how they are found from a model, a file and its imports.
 #include "parser/check.h"
 
-static Space space_of(unsigned kinds) {
-  if (kinds & SYMBOL_ORDINARY) return SPACE_ORDINARY;
-  return kinds & SYMBOL_MEMBER ? SPACE_MEMBER : kinds & SYMBOL_PORT ? SPACE_PORT : SPACE_COMPONENT;
+static const unsigned kinds_in[] = {
+    [SPACE_VALUE] = SYMBOL_VALUE, [SPACE_CALLED] = SYMBOL_FN | SYMBOL_TYPE,
+    [SPACE_MODEL] = SYMBOL_MODEL, [SPACE_MEMBER] = SYMBOL_MEMBER,
+    [SPACE_PORT] = SYMBOL_PORT,   [SPACE_COMPONENT] = SYMBOL_COMPONENT,
+};
+
+static Space space_of(SymbolKind kind) {
+  Space space = SPACE_VALUE;
+  while (space < SPACE_COMPONENT && !(kinds_in[space] & kind)) space++;
+  return space;
 }
 
 Symbol *symbol_new(Checker *checker, SymbolKind kind, AstName name, File *file, Model *model) {
@@ -43,7 +50,9 @@ static bool enter(Checker *checker, const void *owner, Space space, Symbol *symb
     return true;
   }
   diag_error(checker->diag, symbol->name.span, "`%s` is declared twice", symbol->name.text);
-  if (earlier->kind == SYMBOL_ITEM || earlier->kind == symbol->kind)
+  if (earlier->kind == SYMBOL_VAR && !earlier->decl)
+    diag_note(checker->diag, earlier->name.span, "named phases give the model a state `phase`: choose another name");
+  else if (earlier->kind == SYMBOL_ITEM || earlier->kind == symbol->kind)
     diag_note(checker->diag, earlier->name.span, "this is the other declaration");
   else
     diag_note(checker->diag, earlier->name.span, "here it is %s", symbol_describe(earlier));
@@ -80,8 +89,11 @@ Symbol *scope_item(const Checker *checker, const Symbol *owner, const char *name
 }
 
 static Symbol *find_in(const Checker *checker, const void *owner, const char *name, unsigned kinds) {
-  Symbol *symbol = checker_get(checker, owner, name, space_of(kinds));
-  return symbol && (symbol->kind & kinds) ? symbol : NULL;
+  for (Space space = SPACE_VALUE; space < COUNT_OF(kinds_in); space++) {
+    Symbol *symbol = kinds_in[space] & kinds ? checker_get(checker, owner, name, space) : NULL;
+    if (symbol && (symbol->kind & kinds)) return symbol;
+  }
+  return NULL;
 }
 
 Symbol *scope_in_model(const Model *model, const char *name, unsigned kinds) {

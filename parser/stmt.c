@@ -29,8 +29,12 @@ static bool may_update(Body *body, const AstStmt *stmt, const IrExpr *place) {
 
 static void check_assignment(Body *body, const AstStmt *stmt) {
   Checker *checker = body->checker;
-  if (stmt->kind == AST_ASSIGN && sets_elapsed(body, stmt->place)) {
-    emit_with(body, STMT_SET_ELAPSED, stmt->span, check_as(body, stmt->value, body_type(body, TYPE_REAL), "`elapsed`"));
+  if (sets_elapsed(body, stmt->place)) {
+    const Type *real = body_type(body, TYPE_REAL);
+    IrExpr *time = check_as(body, stmt->value, real, "`elapsed`");
+    if (stmt->kind == AST_UPDATE)
+      time = make_binary(body, stmt->operation, real, stmt->span, check_value(body, stmt->place, NULL), time);
+    emit_with(body, STMT_SET_ELAPSED, stmt->span, time);
     return;
   }
   IrExpr *place = check_place(body, stmt->place);
@@ -210,6 +214,8 @@ static void check_phase_jump(Body *body, const AstStmt *stmt) {
     diag_hint(diag, "the tuple form sets its deadline with `ta`, after every transition");
   } else if (body->jumps == JUMPS_NONE || !body->model || body->model->ir.kind == MODEL_DISCRETE) {
     diag_error(diag, stmt->span, "`%s` can stand only in the block of a rule, or in `init` or `confluent`", word);
+    if (body->model && proc_of(body->proc)->symbol)
+      diag_hint(diag, "let the `fn` return a `bool`, and jump in the rule: `if ready() { goto busy; }`");
   } else if (stmt->kind == AST_GOTO) {
     phase_goto(body, stmt->name);
   } else {
@@ -234,6 +240,10 @@ static void check_return(Body *body, const AstStmt *stmt) {
     if (fn)
       diag_hint(checker->diag, "name the type of the result: `fn %s(...): %s`", fn->name.text,
                 type_poisoned(checker, type) ? "real" : type->name);
+    else if (proc_of(body->proc)->role.forbidden & EFFECT_SENDS)
+      diag_hint(checker->diag, "a transition changes the state in place, as in `count += 1;`");
+    else
+      diag_hint(checker->diag, "to send a value, write `port!value;`");
   }
   if (body->jumps == JUMPS_AFTER || (body->jumps == JUMPS_INIT && !body->model->tuple_form)) {
     phase_enter(body, body->phase, stmt->span);

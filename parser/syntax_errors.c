@@ -81,6 +81,13 @@ static const struct {
     {AT(IN_FILE), " let var state int real ", "outside a model there are only constants: `const n = 3;`"},
     {AT(IN_FILE), " input output phase after on connect select ta internal external ",
      "this belongs inside a model: is there a `}` too many above?"},
+    {AT(IN_MODEL), " lambda λ outputFnc output_func ", "the output function is written `output { ... }`"},
+    {AT(IN_MODEL), " delta_int deltaint δint intTransition ", "the internal transition is written `internal { ... }`"},
+    {AT(IN_MODEL), " delta_ext deltaext δext extTransition ", "the external transition is written `external { ... }`"},
+    {AT(IN_MODEL), " delta_con delta_conf δcon confTransition ",
+     "the confluent transition is written `confluent { ... }`"},
+    {AT(IN_MODEL), " time_advance timeAdvance ", "the time advance is written `ta = duration;`"},
+    {AT(IN_MODEL), " initial start ", "a model starts in its first phase, unless `init` ends in a `goto`"},
     {AT(IN_MODEL), " var int real float double bool string ", "a state is declared as `state count: int = 0;`"},
     {AT(IN_MODEL) | AT(IN_COUPLED), " in out port inport outport inputs outputs ",
      "a port is declared as `input name: Type;` or `output name: Type;`"},
@@ -102,9 +109,12 @@ static const struct {
     {AT(IN_BLOCK), " var const int real float double bool string auto ",
      "a local variable is declared as `let x = 0;`"},
     {AT(IN_BLOCK), " emit send ",
-     "a model sends in the `emit` part of a rule, before its block: `after 1 emit out!x { ... }`"},
+     "a model sends in the `emit` part of a rule, before its block: `after 1 emit out!x { ... }`. In `output { }` and "
+     "`emit { }`, a send is just `out!x;`"},
     {AT(IN_BLOCK), " state input output fn phase ", "this is declared in the model itself, outside any block"},
-    {AT(IN_BLOCK), " after on when ", "a rule cannot stand in a block: go to a phase that has it, with `goto`"},
+    {AT(IN_BLOCK), " after on when ",
+     "a rule cannot stand in a block: go to a phase that has it, with `goto`. "
+     "In `external`, take the values with `for x in port { ... }`"},
     {AT(IN_BLOCK), " switch match case ", "write `if ... { } else if ... { }`"},
     {ANYWHERE, " else ", "`else` must follow the `}` of an `if`, with no `;` between"},
 };
@@ -206,7 +216,9 @@ static void describe_expected(const Slip *slip, Buffer *out) {
     bool lengthens = kind == TOKEN_DOT || kind == TOKEN_OPEN_BRACKET;
     bool update = kind >= TOKEN_ADD_TO && kind <= TOKEN_DIVIDE_BY;
     bool label = kind == TOKEN_COLON && follows_value(slip);
-    if (expected[kind] && !(extends && follows_value(slip)) && !lengthens && !update && !label) vec_push(&kinds, kind);
+    bool derivative = kind == TOKEN_PRIME && slip->head != TOKEN_NAME;
+    if (expected[kind] && !(extends && follows_value(slip)) && !lengthens && !update && !label && !derivative)
+      vec_push(&kinds, kind);
   }
   for (size_t i = 0; i < kinds.count; i++) {
     TokenKind kind = kinds.items[i];
@@ -219,20 +231,68 @@ static void describe_expected(const Slip *slip, Buffer *out) {
   vec_free(&kinds);
 }
 
+// For a statement that starts with a name, and goes wrong before its `=`, `!` or `(`.
+static const char *statement_hint(const Slip *slip) {
+  if (slip->setting != IN_BLOCK || !token_is_name(slip->head) || !slip->expected[TOKEN_ADD_TO]) return NULL;
+  const Parser *p = slip->p;
+  const char *next = p->token.span.source->text + p->token.span.offset + p->token.span.length;
+  TokenKind kind = slip->kind;
+  if (kind == TOKEN_OPEN_PAREN || kind == TOKEN_END) return NULL;
+  if ((kind == TOKEN_PLUS || kind == TOKEN_MINUS) && next[0] == next[-1])
+    return "there is no `++` or `--`: write `n += 1;` or `n -= 1;`";
+  if ((kind == TOKEN_PERCENT || kind == TOKEN_CARET) && next[0] == '=')
+    return "the updates are `+=`, `-=`, `*=` and `/=`; write `x = x % n;`";
+  if (kind == TOKEN_EQUAL) return "`==` compares; to assign, write `=`";
+  if (kind == TOKEN_NOT_EQUAL) return "`!=` compares; to send, write `port!value;`";
+  if (kind == TOKEN_COLON) return "a local variable is declared as `let x: real = 0;`";
+  if (kind == TOKEN_PRIME) return "a derivative stands in a continuous model or its phase, outside any block";
+  if (vec_last(&p->braces).owner == TOKEN_SELECT) return "a priority list has no braces: `select a, b;`";
+  if (kind >= TOKEN_PLUS || (kind == TOKEN_CLOSE_BRACE && vec_last(&p->braces).owner == TOKEN_FN))
+    return "a value alone is no statement: assign it, or write `return` before it";
+  return "a call is written `name(...);`, a send `port!value;`, and a change of phase `goto name;`";
+}
+
+static const char *rule_hint(const Slip *slip) {
+  TokenKind kind = slip->kind;
+  bool on = slip->head == TOKEN_ON;
+  if (slip->setting == IN_BLOCK || !(on || slip->head == TOKEN_AFTER || slip->head == TOKEN_WHEN)) return NULL;
+  if (kind == TOKEN_IF && slip->last == TOKEN_ARROW)
+    return "to choose the next phase, use the rule's block: `{ if c { goto a; } else { goto b; } }`";
+  if (!slip->expected[TOKEN_SEMICOLON] || wants_value(slip)) return NULL;
+  if (kind == TOKEN_GOTO || kind == TOKEN_THEN) return "write `-> phase`; `goto` stands in the rule's block";
+  if (on && kind == TOKEN_EMIT) return "an input cannot send at once: enter a phase with `after 0 emit port!value`";
+  if (on && kind == TOKEN_WHEN) return "a guard starts with `if`";
+  if (on && (kind == TOKEN_COMMA || kind == TOKEN_OR)) return "each port, and each value, has a rule of its own";
+  if (on && kind == TOKEN_COLON) return "the value has the port's type: write `on port?value`";
+  if (!on && kind == TOKEN_IF && slip->head == TOKEN_AFTER)
+    return "an `after` has no guard: write `after if c then 1 else inf`, or `emit { if c { out!x; } }`";
+  if (slip->head == TOKEN_WHEN && kind == TOKEN_QUERY) return "a rule for an input starts with `on`: `on in?x { ... }`";
+  if (!on && is_among(slip->p->token, " ms s sec seconds min minutes h hours days "))
+    return "a duration has no unit: choose one, and use it throughout";
+  return NULL;
+}
+
+static const char *declaration_hint(const Slip *slip) {
+  TokenKind kind = slip->kind;
+  const Token *before = slip->p->before;
+  bool sized = (slip->head == TOKEN_STATE && kind == TOKEN_OPEN_BRACKET) ||
+               (before[2].kind == TOKEN_COLON && before[1].kind == TOKEN_OPEN_BRACKET && kind != TOKEN_ASSIGN);
+  if (follows_value(slip) || slip->p->expression_only) return NULL;
+  if (sized || (before[1].kind == TOKEN_COLON && (kind == TOKEN_LESS || kind == TOKEN_OPEN_BRACKET)))
+    return "the type of a list is written `[int]`; `fill(n, 0)` makes one of n elements";
+  if (kind == TOKEN_LESS && (slip->head == TOKEN_COMPONENT || slip->setting == IN_FILE))
+    return "a type is a parameter like any other: `atomic Delay(T: type)`, used as `Delay(T: Job)`";
+  if (slip->setting != IN_MODEL) return NULL;
+  if (slip->head == TOKEN_STATE && kind == TOKEN_OPEN_BRACE && slip->position == 2)
+    return "a state of the diagram is a `phase`: `phase name { ... }`";
+  if (slip->head == TOKEN_OUTPUT && kind == TOKEN_OPEN_PAREN && slip->position == 1)
+    return "the output function takes no parameters: `output { ... }`";
+  return NULL;
+}
+
 static const char *operator_hint(const Slip *slip) {
   TokenKind kind = slip->kind;
   TokenKind earlier = slip->p->before[1].kind;
-  bool statement = slip->setting == IN_BLOCK && token_is_name(slip->head) && !slip->p->expression_only;
-  if (statement && !follows_value(slip) && !wants_value(slip)) {
-    if (kind == TOKEN_PLUS || kind == TOKEN_MINUS) return "there is no `++` or `--`: write `n += 1;` or `n -= 1;`";
-    if (kind == TOKEN_EQUAL) return "`==` compares; to assign, write `=`";
-    if (kind == TOKEN_PERCENT || kind == TOKEN_CARET)
-      return "the updates are `+=`, `-=`, `*=` and `/=`; write `x = x % n;`";
-    if (kind == TOKEN_COLON) return "a local variable is declared as `let x: real = 0;`";
-    if (kind == TOKEN_PRIME) return "a derivative stands in a continuous model or its phase, outside any block";
-  }
-  if (earlier == TOKEN_COLON && !follows_value(slip) && (kind == TOKEN_LESS || kind == TOKEN_OPEN_BRACKET))
-    return "the type of a list is written `[int]`; `fill(n, 0)` makes one of n elements";
   if (kind == TOKEN_OPEN_PAREN && earlier == TOKEN_DOT) return "there are no methods: write `push(q, x)` or `len(q)`";
   if (kind == TOKEN_ASSIGN && slip->p->brackets.count && slip->expected[TOKEN_COLON] && follows_value(slip))
     return "an argument is named with a colon, as in `rate: 2`; to compare, write `==`";
@@ -244,11 +304,18 @@ static const char *operator_hint(const Slip *slip) {
   if (kind == TOKEN_PRIME && wants_value(slip)) return "a string is written between double quotes";
   if (kind == TOKEN_PRIME)
     return "a derivative stands only on the left, as `x' = v;`; for `x''`, add a state `v` with `v' = ...;`";
-  if (kind == TOKEN_QUERY && follows_value(slip)) return "a choice is written `if c then a else b`";
+  if (kind == TOKEN_QUERY && follows_value(slip))
+    return "a choice is written `if c then a else b`, and the test for an input in `external` is `len(port) > 0`";
   if (kind == TOKEN_PLUS && wants_value(slip)) return "there is no `++`, and a number takes no `+` before it";
   if (kind == TOKEN_OPEN_BRACE && wants_value(slip) && slip->last != TOKEN_AFTER && slip->last != TOKEN_IF)
     return "a list is written `[1, 2]`, and a record `Job(id: 1)`";
-  if (kind == TOKEN_IN && follows_value(slip)) return "to look for an element, write `contains(list, x)`";
+  if (kind == TOKEN_OPEN_BRACE && token_is_name(slip->last) && follows_value(slip) && !slip->expected[TOKEN_THEN] &&
+      !slip->p->brackets.count && slip->head != TOKEN_IF)
+    return "a record is written with round brackets: `Job(id: 1)`";
+  if (follows_value(slip) && is_among(slip->p->before[0], " new ")) return "leave out `new`";
+  if ((kind == TOKEN_IN || kind == TOKEN_NOT) && follows_value(slip))
+    return "to look for an element, write `contains(list, x)`; `not` goes before the whole condition";
+  if (kind == TOKEN_NAME && follows_value(slip) && is_among(slip->p->token, " is equals ")) return "write `==`";
   if (kind == TOKEN_NAME && follows_value(slip) && is_among(slip->p->token, " mod ")) return "write `%`";
   if (kind == TOKEN_NAME && follows_value(slip) && is_among(slip->p->token, " AND OR "))
     return "write `and` and `or` in lower case";
@@ -289,9 +356,7 @@ static const char *form_hint(const Slip *slip) {
   case TOKEN_PHASE: return "each phase has a declaration of its own: `phase name { rules }`, or `phase name;`";
   case TOKEN_AFTER: return "the parts come in this order: `after duration emit port!value -> phase { ... }`";
   case TOKEN_WHEN: return "the parts come in this order: `when condition emit port!value -> phase { ... }`";
-  case TOKEN_ON:
-    return slip->kind == TOKEN_EMIT ? "an input cannot send at once: enter a phase with `after 0 emit port!value`"
-                                    : "the parts come in this order: `on port?value if guard -> phase { ... }`";
+  case TOKEN_ON: return "the parts come in this order: `on port?value if guard -> phase { ... }`";
   case TOKEN_COMPONENT: return "write `component name = Model(rate: 2);`, or `component name[i in 0..n] = Model();`";
   case TOKEN_CONNECT: return "each coupling joins two ports: `connect a.out -> b.in;`";
   case TOKEN_LINK: return "write `link a.left -> b;`";
@@ -306,11 +371,15 @@ static const char *form_hint(const Slip *slip) {
 
 static void add_hint(const Slip *slip) {
   Parser *p = slip->p;
-  const char *hint = slip->head == TOKEN_FOR ? NULL : operator_hint(slip);
+  const char *hint = rule_hint(slip);
+  bool reserved = !hint && token_is_reserved(slip->kind);
+  if (!hint) hint = statement_hint(slip);
+  if (!hint) hint = declaration_hint(slip);
+  if (!hint && slip->head != TOKEN_FOR) hint = operator_hint(slip);
   bool closes = slip->expected[TOKEN_CLOSE_PAREN] || slip->expected[TOKEN_CLOSE_BRACKET];
   bool ends = slip->kind == TOKEN_SEMICOLON || slip->kind == TOKEN_OPEN_BRACE || slip->kind == TOKEN_CLOSE_BRACE ||
               slip->kind == TOKEN_END;
-  if (token_is_reserved(slip->kind) && slip->expected[TOKEN_NAME] && !wants_value(slip) && slip->last != TOKEN_EMIT) {
+  if (reserved && slip->expected[TOKEN_NAME] && !wants_value(slip) && slip->last != TOKEN_EMIT) {
     diag_hint(p->diag, "`%s` is a reserved word: choose another name", token_text(slip->kind));
   } else if (!hint && closes && ends && p->brackets.count) {
     Token open = vec_last(&p->brackets);

@@ -99,6 +99,7 @@ void tuple_lower(Model *model) {
   const IrProc *ta = !decl ? NULL
                            : proc_of_value(model, "ta", decl->value, type_basic(model->checker, TYPE_REAL),
                                            (Role){"`ta`", FORBID_CHANGE | EFFECT_READS_BAG});
+  model->ta = ta;
   ir->init = lower_init(model, ta);
   IrProc *output =
       lower_function(model, "output", DECL_LAMBDA, (Role){"`output`", EFFECT_WRITES_STATE | EFFECT_READS_BAG});

@@ -31,10 +31,14 @@ static const Type *resolve_name(Checker *checker, File *file, Model *model, AstN
   return &checker->poison;
 }
 
+const Type *type_in_lists(Checker *checker, const Type *innermost, const AstType *written) {
+  const Type *type = innermost;
+  for (uint32_t i = 0; i < written->lists; i++) type = type_list(checker, type, written->span);
+  return type;
+}
+
 const Type *type_resolve(Checker *checker, File *file, Model *model, const AstType *type) {
-  const Type *result = resolve_name(checker, file, model, type->name);
-  for (uint32_t i = 0; i < type->lists; i++) result = type_list(checker, result, type->span);
-  return result;
+  return type_in_lists(checker, resolve_name(checker, file, model, type->name), type);
 }
 
 bool type_is_parameter(Checker *checker, File *file, const AstDecl *param) {
@@ -69,16 +73,14 @@ const Type *type_resolve_link(Model *model, const AstDecl *decl) {
   return decl->type->lists ? type_list(checker, link, decl->type->span) : link;
 }
 
-Symbol *type_symbol(const Checker *checker, const Type *type) {
-  return checker_get(checker, type, NULL, SPACE_ORDINARY);
-}
+Symbol *type_symbol(const Checker *checker, const Type *type) { return checker_get(checker, type, NULL, SPACE_VALUE); }
 
 Symbol *type_declare(Checker *checker, File *file, Model *model, TypeKind kind, AstName name) {
   Symbol *symbol = symbol_new(checker, SYMBOL_TYPE, name, file, model);
   Type *type = checker_new(checker, Type);
   *type = (Type){kind, name.text, name.span, .width = kind == TYPE_ENUM};
   symbol->type = type;
-  checker_put(checker, type, NULL, SPACE_ORDINARY, symbol);
+  checker_put(checker, type, NULL, SPACE_VALUE, symbol);
   return symbol;
 }
 
