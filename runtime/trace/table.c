@@ -48,6 +48,8 @@ RowReader *table_new(const Columns *columns, Sheet *sheet) {
   if (!json) buffer_add_text(names, "time");
   for (size_t i = 0; i < columns->list.count; i++) {
     const char *name = columns->list.items[i].probe.name;
+    // The second of two equal keys would hide the first, so the root's own `time` goes by its path.
+    if (json && strcmp(name, "time") == 0) name = ".time";
     buffer_add_char(names, sheet->separator);
     format_name(names, sheet->format, name, strlen(name));
     if (json) buffer_add_char(names, ':');

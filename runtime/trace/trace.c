@@ -1,5 +1,7 @@
 #include "runtime/trace/trace.h"
 
+#include <unistd.h>
+
 #include "runtime/trace/log.h"
 #include "runtime/trace/plan.h"
 #include "runtime/trace/plot.h"
@@ -40,9 +42,11 @@ Trace *trace_new(const TracePlan *plan, Simulation *sim) {
   return trace;
 }
 
-bool trace_flush(Trace *trace) {
-  return !trace->writing || (trace->log && !log_can_flush(trace->log)) || sheet_flush(&trace->sheet);
+static bool flush(Trace *trace, bool urgent) {
+  return !trace->writing || (trace->log && !log_can_flush(trace->log)) || sheet_flush(&trace->sheet, urgent);
 }
+
+bool trace_flush(Trace *trace) { return flush(trace, trace->writing && isatty(trace->sink.descriptor)); }
 
 bool trace_unread(const Trace *trace) { return trace->sink.state == SINK_UNREAD; }
 const double *trace_statistics(const Trace *trace) { return trace->statistics; }
@@ -52,7 +56,7 @@ void trace_free(Trace *trace) { free(trace); }
 static bool wait_for_input(void *context) {
   Trace *trace = context;
   const SimOptions *options = &trace->sim->options;
-  trace->gave_up = !trace_flush(trace) ||
+  trace->gave_up = !flush(trace, true) ||
                    (options->attention && *options->attention && !options->attend(options->context, trace->sim));
   return !trace->gave_up;
 }
@@ -89,7 +93,7 @@ static bool open_output(Trace *trace) {
   const TracePlan *plan = trace->plan;
   if (plan->options.format != FORMAT_NONE && !plan->options.numbers_only) {
     if (!sink_open(&trace->sink, plan->options.output, trace->sim->diag)) return false;
-    sheet_open(&trace->sheet, plan->options.format, &trace->sink);
+    sheet_open(&trace->sheet, plan->options.format, &trace->sink, &trace->sim->counts.steps);
     trace->writing = true;
   }
   for (View view = 0; view < VIEW_COUNT; view++) {
@@ -146,6 +150,8 @@ static ExitCode run(Trace *trace, Ending *ending) {
     return EXIT_FAILED;
   }
   if (trace->input && input_failed(trace->input) && !trace->gave_up) return EXIT_REFUSED;
+  if ((*ending == ENDED_PASSIVE || *ending == ENDED_STOP) && sim->vm.now < trace->plan->options.warmup)
+    diag_warning(sim->diag, NO_SPAN, "the run ended within its warm-up, so nothing of it was recorded");
   return *ending == ENDED_FAILED ? EXIT_FAILED : EXIT_DONE;
 }
 

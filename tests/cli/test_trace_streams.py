@@ -1,7 +1,9 @@
 """Traces as streams: pipes, failed writes, and memory that stays flat."""
 
 import resource
+import signal
 import subprocess
+import time
 from pathlib import Path
 
 import pytest
@@ -68,11 +70,28 @@ def test_a_signal_ends_the_wait_for_input(start):
     assert (process.stdout.read(), process.stderr.read()) == ("5,1\n", "")
 
 
-def test_a_sparse_table_streams_and_sees_the_pipe_close(start):
-    process = start("--watch", "k > 2", "--counts")
-    assert [process.stdout.readline() for _ in range(3)] == ["time,k > 2\n", "0,0\n", "3,1\n"]
+@pytest.mark.parametrize(
+    ("name", "lines"), [("csv", "time,k > 2\n0,0\n3,1\n"), ("text", "time  k > 2\n0     0\n3     1\n")]
+)
+def test_a_sparse_table_streams_and_sees_the_pipe_close(start, name, lines):
+    process = start("--watch", "k > 2", "--counts", "--format", name)
+    assert "".join(process.stdout.readline() for _ in range(3)) == lines
     process.stdout.close()
     assert (process.wait(), process.stderr.read()) == (0, "")
+
+
+@pytest.mark.release_only
+def test_the_moments_of_flushing_leave_no_mark_on_text():
+    """SIGALRM is what asks for a flush. Both columns keep growing, within the opening rows and after them."""
+    write("counter.devs", COUNTER)
+    words = ["counter.devs", "--until", "1500000", "--sample", "5000", "--watch", "k * k,k", "--format", "text"]
+    process = subprocess.Popen(
+        [DEVSIM, *words], stdout=subprocess.PIPE, preexec_fn=lambda: signal.signal(signal.SIGALRM, signal.SIG_IGN)
+    )
+    while process.poll() is None:
+        process.send_signal(signal.SIGALRM)
+        time.sleep(0.001)
+    assert process.communicate()[0].decode() == run(*words).out
 
 
 FORMATS = ["csv", "tsv", "jsonl", "vcd", "text", "summary"]

@@ -242,3 +242,15 @@ def test_summary_of_lists_and_records():
         == 1.5
     )
     assert run(SHOP, "--until", 10, "--watch", "cpu.job", "--format", "summary").summary["cpu.job.id", "final"] == 4
+
+
+def test_a_variable_named_time_does_not_hide_the_time_in_json():
+    result = simulate("atomic A { state time: int = 7; }", "--watch", "time", "--format", "jsonl")
+    assert result.out == '{"time":0,".time":7}\n'
+
+
+def test_a_run_that_ends_within_its_warmup_says_so():
+    model = "atomic A { state x: int; phase a { after 2 -> b; } phase b; }"
+    assert "warm-up" in simulate(model, "--watch", "x", "--warmup", 3).err
+    assert simulate(model, "--watch", "x", "--warmup", 2).err == ""
+    assert simulate(model, "--watch", "x", "--warmup", 3, "--until", 4).out == "time,x\n3,0\n4,0\n"
