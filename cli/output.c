@@ -71,10 +71,19 @@ const char *output_picture_kind(const char *path) {
   return NULL;
 }
 
+static bool is_workbook(const char *path) {
+  return path && (format_has_extension(path, ".xlsx") || format_has_extension(path, ".xls") ||
+                  format_has_extension(path, ".ods"));
+}
+
 bool output_takes_text(const char *path, Diag *diag) {
-  if (!output_picture_kind(path)) return true;
-  diag_error(diag, NO_SPAN, "`%s` is named like a picture, but the output is text", path);
-  diag_hint(diag, "to draw a picture, use `--plot %s`", path);
+  bool picture = output_picture_kind(path) != NULL;
+  if (!picture && !is_workbook(path)) return true;
+  diag_error(diag, NO_SPAN, "`%s` is named like a %s, but the output is text", path, picture ? "picture" : "workbook");
+  if (picture)
+    diag_hint(diag, "to draw a picture, use `--plot %s`", path);
+  else
+    diag_hint(diag, "end the name in .csv, which a spreadsheet opens");
   return false;
 }
 

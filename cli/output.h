@@ -18,7 +18,7 @@ bool output_spares_sources(const char *path, const Front *front, Diag *diag);
 bool output_distinct(const char *path, const char *other, Diag *diag);
 // `svg`, `png` or `pdf` by the extension, else NULL.
 const char *output_picture_kind(const char *path);
-// False, after an error that points to `--plot`, if it is such a path. That is EXIT_USAGE.
+// False, after an error, if it is such a path or a workbook's. That is EXIT_USAGE.
 bool output_takes_text(const char *path, Diag *diag);
 // False, after an error, if `path` plainly cannot be written: for a check before long work. That is EXIT_FAILED.
 bool output_possible(const char *path, Diag *diag);

@@ -18,8 +18,8 @@ Format format_of_path(const char *path) {
   static const struct {
     const char *extension;
     Format format;
-  } known[] = {{".tsv", FORMAT_TSV},  {".jsonl", FORMAT_JSONL}, {".ndjson", FORMAT_JSONL},   {".vcd", FORMAT_VCD},
-               {".txt", FORMAT_TEXT}, {".text", FORMAT_TEXT},   {".summary", FORMAT_SUMMARY}};
+  } known[] = {{".tsv", FORMAT_TSV}, {".jsonl", FORMAT_JSONL}, {".ndjson", FORMAT_JSONL}, {".json", FORMAT_JSONL},
+               {".vcd", FORMAT_VCD}, {".txt", FORMAT_TEXT},    {".text", FORMAT_TEXT},    {".summary", FORMAT_SUMMARY}};
   for (size_t i = 0; path && i < COUNT_OF(known); i++)
     if (format_has_extension(path, known[i].extension)) return known[i].format;
   return FORMAT_CSV;

@@ -106,11 +106,16 @@ def test_text_is_aligned_and_has_one_line_a_row():
 
 
 @pytest.mark.parametrize(
-    ("path", "name"), [("a.TSV", "tsv"), ("a.jsonl", "jsonl"), ("a.vcd", "vcd"), ("a.txt", "text"), ("a", "csv")]
+    ("path", "name"),
+    [("a.TSV", "tsv"), ("a.jsonl", "jsonl"), ("a.json", "jsonl"), ("a.vcd", "vcd"), ("a.txt", "text"), ("a", "csv")],
 )
 def test_the_extension_names_the_format(path, name):
     assert run(SHOP, "--until", 6, "-o", path).out == ""
     assert open(path).read() == run(SHOP, "--until", 6, "--format", name).out
+
+
+def test_text_is_not_written_under_the_name_of_a_workbook():
+    assert ".csv" in run(SHOP, "--until", 6, "-o", "a.xlsx", code=2).err
 
 
 def test_a_list_is_logged_by_its_length():
