@@ -206,7 +206,8 @@ static bool begin_row(CsvReader *reader, size_t *end) {
 // A spreadsheet's `#N/A`, `#REF!` or `####` in place of a time is no comment.
 static bool is_comment(const CsvReader *reader) {
   const char *row = row_text(reader);
-  if (row[0] != '#') return false;
+  // A file that was pasted from a web page may have kept its Markdown fences.
+  if (row[0] != '#') return strncmp(row, "```\n", 4) == 0;
   size_t length = 1;
   while (row[length] != '\n' && strchr("#ABCDEFGHIJKLMNOPQRSTUVWXYZ/0!?", row[length])) length++;
   return length < 3 || row[1] == '0' || row[length] != reader->separator;
@@ -273,6 +274,11 @@ static bool find_header(CsvReader *reader) {
   bool empty = true;
   for (size_t end = 0; reader->next_line <= MOST_TITLE_LINES && begin_row(reader, &end);) {
     empty &= end == 0;
+    if (strncmp(row_text(reader), "{\"time\":", strlen("{\"time\":")) == 0) {
+      (void)fail_at(reader, 0, "this is JSON, and only CSV can be read");
+      diag_hint(reader->diag, "write the trace with `--format csv`");
+      return false;
+    }
     for (const char *separator = separators; *separator && *row_text(reader) != '#'; separator++) {
       reader->separator = *separator;
       if (take_header(reader, end)) return true;

@@ -202,9 +202,10 @@ static bool send_row(Input *input) {
     if (!*model) return csv_error(input->csv, input->model_column, "this row names no model; the root is `.`");
     if (strcmp(model, ".") != 0 || strcasecmp(event, "input") != 0) return true;
   }
+  const char *name = csv_cell(input->csv, input->port_column)->text;
+  if (input->shape == SHAPE_LONG && !*name && !csv_cell(input->csv, input->value_column)->length) return true;
   PortRef port = {0};
-  return read_port(input, input->port_column, csv_cell(input->csv, input->port_column)->text, &port) &&
-         send_value(input, input->value_column, port);
+  return read_port(input, input->port_column, name, &port) && send_value(input, input->value_column, port);
 }
 
 // A row with no event is due too: it tells a run that follows a pipe how far it may go.
