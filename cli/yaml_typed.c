@@ -109,12 +109,15 @@ static bool take_punctuation(Reader *reader, uint32_t code, size_t size) {
 static void take_character(Reader *reader, uint32_t code, size_t size) {
   if (!reader->in_value && is_dash(code)) code = '-';
   if (!reader->in_value && (code == '|' || code == '>')) reader->block_indent = reader->indent.length + 1;
+  // No alias starts with a dot, so this is a wildcard.
+  bool wildcard = code == '*' && reader->source->text[reader->at + 1] == '.';
   if (reader->at >= reader->mask_until) {
     bool opens = code == '(' || (code == '[' && reader->in_value);
     if (opens && reader->at >= reader->plain_until) open_brackets(reader);
     reader->in_value = !take_punctuation(reader, code, size);
   }
   put(reader, code, size);
+  if (wildcard) reader->masked->bytes[reader->masked->length - 1] = '_';
 }
 
 static bool has_tab(Span span) { return memchr(span.source->text + span.offset, '\t', span.length) != NULL; }

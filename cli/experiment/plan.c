@@ -130,7 +130,28 @@ static bool read_range(Plan *plan, PlanParameter *parameter, const YamlNode *nod
   return true;
 }
 
+static bool is_digits(const char *text) { return *text && !text[strspn(text, "0123456789")]; }
+
+// `[0,5, 1,5]` is four values to YAML. Commas with and without a space after them suggest that two were meant.
+static void warn_of_decimal_commas(const YamlNode *list, Diag *diag) {
+  size_t tight = 0;
+  bool spaced = false;
+  for (size_t i = 1; i < yaml_count(list); i++) {
+    const YamlNode *before = list->items[i - 1];
+    bool joined = list->items[i]->place.offset == before->place.offset + before->place.length + 1;
+    spaced |= !joined;
+    if (joined && !tight && is_digits(before->text + (*before->text == '-')) && is_digits(list->items[i]->text))
+      tight = i;
+  }
+  if (!tight || !spaced) return;
+  const char *whole = list->items[tight - 1]->text;
+  const char *decimals = list->items[tight]->text;
+  diag_warning(diag, list->items[tight - 1]->place, "`%s,%s` is read as two values", whole, decimals);
+  diag_hint(diag, "write `%s.%s` for one number, or `%s, %s` for two", whole, decimals, whole, decimals);
+}
+
 static bool read_list(Plan *plan, PlanParameter *parameter, const YamlNode *node, Diag *diag) {
+  warn_of_decimal_commas(node, diag);
   Span *values = make_room(plan, parameter, yaml_count(node), diag);
   for (size_t i = 0; values && i < parameter->count; i++)
     if (!yaml_setting(&plan->file, yaml_item(node, i), &values[i], diag)) return false;

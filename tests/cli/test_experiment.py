@@ -129,6 +129,18 @@ def test_the_rows_may_differ_between_points():
     assert means(result, "name") == [("d[0].total", 0), ("d[0].total", 0), ("d[1].total", 10), ("d[2].total", 20)]
 
 
+def test_a_leading_wildcard_needs_no_quotes():
+    model = DICE + "coupled Two { component a = Dice(n: 2); component b = Dice(n: 3); }"
+    for watch in ("*.total", "[*.total]", "\n  - *.total"):
+        assert means(experiment(f"until: 0\nwatch: {watch}\n", model=model), "name") == [("a.total", 2), ("b.total", 3)]
+
+
+def test_what_looks_like_decimal_commas_gets_a_warning():
+    plan = "until: 0\nwatch: total\nsweep: {{scale: {}}}\n"
+    assert re.match(r"plan.yaml:4:17: warning: `0,5`.*`0\.5`", experiment(plan.format("[0,5, 1,5]")).err, re.S)
+    assert all(experiment(plan.format(values)).err == "" for values in ("[1,2,3]", "[1, 2, 3]", "[0.5,1.5, 2]"))
+
+
 def test_a_sweep_too_long_to_keep_its_networks():
     result = experiment("until: 0\nreplications: 2\nsweep: {n: {from: 1, to: 2500}}\nwatch: total\n", "--jobs", 3)
     assert means(result, "n") == [(str(n), n) for n in range(1, 2501)]
