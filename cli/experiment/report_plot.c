@@ -70,6 +70,11 @@ static int by_x(const void *a, const void *b) {
   return (first > second) - (first < second);
 }
 
+// With no lines to join them, the bars of one category stand side by side.
+static double shift_of(const Chart *chart, size_t line) {
+  return chart->numeric ? 0 : ((double)line - (double)(chart->lines - 1) / 2) * 0.6 / (double)(chart->lines + 2);
+}
+
 // False if the line has no point.
 static bool add_line_data(Chart *chart, size_t panel, size_t line) {
   VEC(Mark) marks = {0};
@@ -85,7 +90,7 @@ static bool add_line_data(Chart *chart, size_t panel, size_t line) {
   buffer_printf(&chart->script, "$line%zu_%zu << END\n", panel, line);
   for (size_t i = 0; i < marks.count; i++) {
     Interval interval = marks.items[i].interval;
-    add_number(&chart->script, marks.items[i].x);
+    add_number(&chart->script, marks.items[i].x + shift_of(chart, line));
     add_number(&chart->script, interval.mean);
     add_number(&chart->script, isfinite(interval.low) ? interval.low : interval.mean);
     add_number(&chart->script, isfinite(interval.high) ? interval.high : interval.mean);

@@ -4,6 +4,9 @@
 
 #include "parser/ir_diagram.h"
 
+// Graphviz makes no room for the width of a loop's label, so a long one is folded.
+enum { LONGEST_UNFOLDED = 36, FOLDED_WIDTH = 20, MOST_FOLDS = 2 };
+
 // An input that leaves the deadline standing is told apart from one that enters the same phase afresh.
 typedef enum { ARROW_EXTERNAL, ARROW_STAYING, ARROW_INTERNAL, ARROW_STATE_EVENT, ARROW_CONFLUENT } ArrowKind;
 
@@ -25,6 +28,19 @@ typedef struct {
 // Those that leave one phase. Rules that lead the same way share an arrow.
 typedef VEC(Arrow) Arrows;
 
+static void add_folded(Span span, Buffer *label) {
+  const char *text = span.source->text + span.offset;
+  size_t start = 0;
+  for (size_t at = 0, folds = 0; span.length > LONGEST_UNFOLDED && at < span.length && folds < MOST_FOLDS; at++) {
+    if (at < start + FOLDED_WIDTH || text[at] != ' ') continue;
+    dot_text(label, text + start, at - start);
+    buffer_add_text(label, "<br/>");
+    start = at + strspn(text + at, " \t\n");
+    folds++;
+  }
+  dot_text(label, text + start, span.length - start);
+}
+
 static void add_trigger(const IrRule *rule, Buffer *label) {
   if (rule->kind == RULE_ON) {
     buffer_add_text(label, rule->port->name);
@@ -38,14 +54,14 @@ static void add_trigger(const IrRule *rule, Buffer *label) {
   }
   if (rule->kind == RULE_AFTER || !rule->condition_text.source) return;
   buffer_add_text(label, rule->kind == RULE_ON ? "<br/>if " : "when ");
-  dot_span(label, rule->condition_text);
+  add_folded(rule->condition_text, label);
 }
 
 static void add_rule_label(const IrRule *rule, Buffer *label) {
   add_trigger(rule, label);
   for (uint32_t i = 0; i < rule->send_count; i++) {
     if (label->length) buffer_add_text(label, "<br/>");
-    dot_span(label, rule->sends[i].text);
+    add_folded(rule->sends[i].text, label);
   }
 }
 

@@ -71,10 +71,18 @@ void gnuplot_quote(Buffer *script, const char *text) {
   buffer_add_char(script, '"');
 }
 
+// gnuplot ends on a line of spaces, which the prompt would follow.
+static void end_last_line(Buffer *picture) {
+  while (picture->length && strchr(" \n", picture->bytes[picture->length - 1])) picture->length--;
+  buffer_add_char(picture, '\n');
+}
+
 bool gnuplot_draw(const Buffer *script, const char *path, Diag *diag) {
   Buffer picture = {0};
   // A start-up file could send the picture elsewhere.
-  bool done = tool_run(TOOL_GNUPLOT, "--default-settings", script, &picture, diag) && sink_save(path, &picture, diag);
+  bool done = tool_run(TOOL_GNUPLOT, "--default-settings", script, &picture, diag);
+  if (strcmp(path, "-") == 0) end_last_line(&picture);
+  done = done && sink_save(path, &picture, diag);
   buffer_free(&picture);
   return done;
 }

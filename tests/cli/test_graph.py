@@ -106,6 +106,13 @@ def test_phases():
     }
 
 
+def test_a_long_label_is_folded_and_stays_whole():
+    send = "out![first + second, first - second, first * second]"
+    path = write("m.devs", f"atomic A(first: int = 1, second: int = 2) {{ output out: [int]; after 1 emit {send}; }}")
+    assert "first + second,<br/>" in run("graph", path, "--phases").out
+    assert send in [label for *_, label in graph(path, "--phases")[1]]
+
+
 def test_phases_of_every_model_once():
     source = """
     atomic Generic(T: type) { input in: T; }

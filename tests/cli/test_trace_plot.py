@@ -45,7 +45,7 @@ def test_panels_are_named_and_so_are_phases():
 
 def test_terminal():
     out = run(*SHOP, "--watch", "cpu.phase", "--plot", "-").out
-    assert all(word in out for word in ("cpu.phase", "busy", "idle", "***"))
+    assert all(word in out for word in ("cpu.phase", "busy", "idle", "***")) and out.endswith(" time\n")
 
 
 def test_names_and_paths_stay_text():
