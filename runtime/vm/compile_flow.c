@@ -3,7 +3,16 @@
 
 enum { MAX_HOPS = 16, MAX_TAIL = 4 };
 
-static bool jumps(Opcode opcode) { return strchr(opcode_operands(opcode), 'j') != NULL; }
+static bool jumps(Opcode opcode) {
+  // A jump is an instruction's last operand.
+  static const bool table[] = {
+#define X(name, operands) (" " operands)[sizeof(operands) - 1] == 'j',
+      OPCODES(X)
+#undef X
+  };
+  return table[opcode];
+}
+
 static bool ends(Opcode opcode) { return opcode == OP_END || opcode == OP_RETURN; }
 
 static void thread_jumps(Drafts *drafts) {
@@ -52,6 +61,7 @@ static void rebuild(Drafts *drafts, bool copy_tails) {
   int32_t *moved = mem_alloc(drafts->count, sizeof *moved);
   find_reachable(drafts, reachable);
   Drafts kept = {0};
+  vec_reserve(&kept, drafts->count);
   for (size_t i = 0; i < drafts->count; i++) {
     moved[i] = (int32_t)kept.count;
     if (!reachable[i]) continue;

@@ -2,17 +2,22 @@
 #include "runtime/vm/compiler.h"
 #include "runtime/vm/vm.h"
 
-static const uint8_t pairs[][2] = {
-#define X(first, second) {OP_##first, OP_##second},
-    OPCODE_PAIRS(X)
+enum {
+#define X(first, second) PAIR_##first##_##second,
+  OPCODE_PAIRS(X)
 #undef X
 };
 
 // The last draft of a code never goes on to a next one.
 static size_t handler_of(const Draft *draft, bool last) {
-  for (size_t i = 0; !last && i < COUNT_OF(pairs); i++)
-    if (pairs[i][0] == draft[0].opcode && pairs[i][1] == draft[1].opcode) return OPCODE_COUNT + i;
-  return draft->opcode;
+  if (last) return draft->opcode;
+  switch (draft[0].opcode * OPCODE_COUNT + draft[1].opcode) {
+#define X(first, second)                                                                                               \
+  case OP_##first *OPCODE_COUNT + OP_##second: return OPCODE_COUNT + PAIR_##first##_##second;
+    OPCODE_PAIRS(X)
+#undef X
+  default: return draft->opcode;
+  }
 }
 
 static void link_drafts(const Draft *drafts, Code *code) {

@@ -7,6 +7,7 @@ enum {
   INLINE_FN = 120,
   INLINE_BUDGET = 6000, // for all that is inlined into one proc
   INLINE_DEPTH = 12,
+  SHORT_CONFLUENT = 100,   // instructions
   IN_PLACE_REGISTERS = 24, // each makes every instance of the model larger
 };
 
@@ -118,6 +119,25 @@ void proc_return(Compiler *c, const IrStmt *stmt) {
   emit_jump(c, activation->end);
 }
 
+static const Code *called_entry(const Compiler *c, const IrStmt *stmt, const IrProc *proc) {
+  bool calls = stmt->kind == STMT_EVALUATE && stmt->args[0]->kind == EXPR_CALL && stmt->args[0]->proc == proc;
+  return calls ? program_model_code(c->program, proc) : NULL;
+}
+
+// A confluent transition that is just the other two shares their code if that is long, since a copy of both would
+// double the time to compile the model.
+static bool share_transitions(Compiler *c) {
+  IrBlock body = c->root->body;
+  if (!takes_input(c) || body.count != 3 || body.stmts[1]->kind != STMT_RESET_ELAPSED) return false;
+  const Code *internal = called_entry(c, body.stmts[0], c->layout->ir->internal);
+  const Code *external = called_entry(c, body.stmts[2], c->layout->ir->external);
+  if (!internal || !external || internal->count + external->count <= SHORT_CONFLUENT) return false;
+  emit_op(c, OP_RUN, 0, 0, 0)->k.code = internal;
+  emit_op(c, OP_RUN, 0, 0, 0)->k.code = external;
+  emit_op(c, OP_END, 0, 0, 0);
+  return true;
+}
+
 static void compile_body(Compiler *c, Code *code) {
   const IrProc *proc = c->root;
   Activation root = {proc, .locals = mem_alloc(proc->local_count, sizeof(Operand))};
@@ -130,9 +150,11 @@ static void compile_body(Compiler *c, Code *code) {
     scope_own(c, root.locals[i].reg, param->type);
     code->param_slots += param->type->width;
   }
-  if (takes_input(c)) port_gather_bags(c);
-  stmt_block(c, proc->body);
-  leave(c, 0);
+  if (!share_transitions(c)) {
+    if (takes_input(c)) port_gather_bags(c);
+    stmt_block(c, proc->body);
+    leave(c, 0);
+  }
   if (!c->in_place) c->drafts.items[0].is.c = c->peak;
   c->activation = NULL;
   free(root.locals);

@@ -26,7 +26,8 @@ static bool write_own_slot(Buffer *out, const Layout *layout, uint32_t slot) {
 
 static void write_slot(Buffer *out, const Program *program, const Code *code, int32_t offset, bool own) {
   uint32_t slot = (uint32_t)offset / sizeof(Slot);
-  const Layout *layout = own || code->in_place ? &program->layouts[code->proc->model->index] : NULL;
+  const IrModel *model = code->proc->model;
+  const Layout *layout = model && (own || code->in_place) ? &program->layouts[model->index] : NULL;
   if (!layout)
     buffer_printf(out, " r%u", slot);
   else if (slot >= layout->kept_slots)
@@ -78,6 +79,7 @@ static void write_operand(Buffer *out, const Program *program, const Code *code,
 }
 
 static void write_code(Buffer *out, const Program *program, const Code *code) {
+  if (!code) return;
   const IrProc *proc = code->proc;
   buffer_printf(out, "%s%s%s:%s\n", proc->model ? proc->model->name : "", proc->model ? "." : "", proc->name,
                 code->in_place ? " in place" : "");
@@ -90,15 +92,19 @@ static void write_code(Buffer *out, const Program *program, const Code *code) {
   buffer_add_char(out, '\n');
 }
 
+static const Code *called_code(const Program *program, const IrProc *proc) {
+  return proc->index < program->callable.count ? program->callable.items[proc->index] : NULL;
+}
+
 void program_disassemble(const Program *program, Buffer *out) {
   for (uint32_t m = 0; m < program->ir->model_count; m++) {
     const IrModel *model = program->ir->models[m];
-    for (uint32_t i = 0; program->layouts[m].compiled && i < model->proc_count; i++)
-      write_code(out, program, program_model_code(program, model->procs[i]));
+    for (uint32_t i = 0; program->layouts[m].compiled && i < model->proc_count; i++) {
+      const IrProc *proc = model->procs[i];
+      if (proc->hot) write_code(out, program, program_model_code(program, proc));
+      write_code(out, program, called_code(program, proc));
+    }
   }
-  for (uint32_t i = 0; i < program->ir->fn_count; i++) {
-    uint32_t index = program->ir->fns[i]->index;
-    if (index < program->callable.count && program->callable.items[index])
-      write_code(out, program, program->callable.items[index]);
-  }
+  for (uint32_t i = 0; i < program->ir->fn_count; i++)
+    write_code(out, program, called_code(program, program->ir->fns[i]));
 }

@@ -1,6 +1,8 @@
 // The interpreter's loop: direct-threaded, with one handler for each line of opcodes.h.
 #include "runtime/vm/operations.h"
 
+// Most of these macros are statements.
+// NOLINTBEGIN(bugprone-macro-parentheses)
 #define SLOT(from, offset) ((Slot *)((char *)(from) + (offset)))
 #define A SLOT(base, pc->a)
 #define B SLOT(base, pc->b)
@@ -109,6 +111,7 @@
 #define DO_PUSH CHECK(op_push(vm, B, K.type, A))
 #define DO_POP CHECK(op_pop(vm, B, false, A))
 #define DO_POP_FRONT CHECK(op_pop(vm, B, true, A))
+#define DO_RUN if (UNLIKELY(!vm_run(vm, K.code->instructions, self))) return false
 #define DO_APPLY CHECK(builtin_apply(vm, K.expr, self, B, C, A))
 #define DO_UNIFORM CHECK(drawn(vm, random_uniform(dice_of(vm, self), B->r, C->r, &A->r)))
 #define DO_EXPONENTIAL CHECK(drawn(vm, random_exponential(dice_of(vm, self), B->r, &A->r)))
@@ -140,6 +143,7 @@
 #define DO_FORECAST CHECK(vm->host->forecast(vm->host, K.stmt, A->r < 0x1p63 ? (uint64_t)A->r : UINT64_MAX))
 #define DO_END vm->turns = turns; return true
 // clang-format on
+// NOLINTEND(bugprone-macro-parentheses)
 
 static inline Component *linked(const Vm *vm, const Slot *link) { return (Component *)(vm->memory + link->i); }
 

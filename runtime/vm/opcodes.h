@@ -106,6 +106,7 @@
   X(PUSH, "abt")            /* add a to the end of b, which takes over its references */ \
   X(POP, "ab")              /* move the last element of b to a */ \
   X(POP_FRONT, "ab")        /* move the first */ \
+  X(RUN, "f")               /* run the hot proc k as the runtime does. No register outlasts this */ \
   X(APPLY, "abce")          /* a = the less common operation k on the arguments from b on, and on the list c if it changes one */ \
   X(UNIFORM, "abc")         /* a = uniform(b, c) */ \
   X(EXPONENTIAL, "ab")      /* a = exponential(b) */ \

@@ -76,10 +76,16 @@ static const Instruction *entry_of(const Program *program, const IrProc *proc) {
   return program_model_code(program, proc)->instructions;
 }
 
+// An atomic model's rules and fns are mostly inlined, so each gets code of its own only once something calls it.
+static bool is_entry(const IrModel *model, const IrProc *proc) {
+  return model->kind != MODEL_ATOMIC || proc->hot || proc == model->init || proc == model->setup;
+}
+
 static void compile_model(Program *program, Layout *layout) {
   const IrModel *model = layout->ir;
   for (uint32_t i = 0; i < model->proc_count; i++) {
     const IrProc *proc = model->procs[i];
+    if (!is_entry(model, proc)) continue;
     const Code *code = proc->hot ? proc_compile_hot(program, proc) : proc_callable(program, proc);
     program->entries[proc->index] = code;
     if (code->in_place && code->frame_slots > layout->slots) layout->slots = code->frame_slots;

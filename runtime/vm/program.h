@@ -83,7 +83,7 @@ typedef struct {
 Program *program_compile(Front *front, const ProgramOptions *options, Diag *diag);
 void program_free(Program *program);
 
-// The code of a proc of a model that the root may use.
+// The code of a proc that the runtime enters, in a model that the root may use.
 static inline const Code *program_model_code(const Program *program, const IrProc *proc) {
   return program->entries[proc->index];
 }
