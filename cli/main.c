@@ -124,6 +124,7 @@ static void fill_closed_streams(void) {
 
 // The locale is never set, so numbers read and print the same everywhere.
 int main(int count, char **words) {
+  void *gap = mem_prepare_heap();
   fill_closed_streams();
   signals_init();
   Diag diag = {0};
@@ -132,6 +133,7 @@ int main(int count, char **words) {
   diag_flush(&diag, stderr);
   diag_free(&diag);
   args_free(&args);
+  free(gap);
   signals_release();
   return (int)code;
 }

@@ -39,6 +39,19 @@ static void *try_middling(size_t *bytes) {
   return advise_huge_pages(aligned_alloc(HUGE_PAGE, *bytes), *bytes);
 }
 
+void *mem_prepare_heap(void) {
+  if (!is_middling(HUGE_PAGE)) return NULL;
+  // Once glibc has freed a block that it had mapped apart, it takes smaller ones from its heap.
+  char *volatile block = malloc(2 * HUGE_PAGE + PAGE);
+  free(block);
+  block = malloc((size_t)2 * HUGE_PAGE);
+  if (!block) return NULL;
+  size_t gap = HUGE_PAGE - (uintptr_t)block % HUGE_PAGE;
+  advise_huge_pages(block + gap, HUGE_PAGE);
+  char *kept = realloc(block, gap);
+  return kept ? kept : block;
+}
+
 // SIZE_MAX if it is too many.
 static size_t bytes_for(size_t count, size_t size) {
   size_t bytes = 0;

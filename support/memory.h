@@ -17,6 +17,9 @@ _Noreturn void mem_exhausted(void);
 // Room for `count` items, zeroed.
 void *mem_alloc(size_t count, size_t size) __attribute__((returns_nonnull));
 void *mem_resize(void *block, size_t count, size_t size) __attribute__((returns_nonnull));
+// Makes the small blocks that follow come from one huge page, which spares a short run most of its page faults. The
+// caller frees the result last: it fills the gap up to that page, and is never touched.
+void *mem_prepare_heap(void);
 char *mem_strdup(const char *text) __attribute__((returns_nonnull));
 
 // Makes the array whose pointer is at `items` hold at least `needed` items, by doubling. False leaves it as it was.

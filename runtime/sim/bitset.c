@@ -13,9 +13,10 @@ bool bitset_init(Bitset *set, uint32_t size) {
     starts[set->height++] = total;
     total += words;
   } while (words > 1);
-  uint64_t *bits = calloc(total, sizeof *bits);
-  for (int level = 0; bits && level < set->height; level++) set->levels[level] = bits + starts[level];
-  return bits != NULL;
+  set->levels[0] = calloc(total, sizeof(uint64_t));
+  if (!set->levels[0]) return false;
+  for (int level = 1; level < set->height; level++) set->levels[level] = set->levels[0] + starts[level];
+  return true;
 }
 
 void bitset_free(Bitset *set) {

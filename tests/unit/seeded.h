@@ -11,7 +11,9 @@ static inline uint64_t seeded_bits(uint64_t *state) {
   return bits ^ bits >> 31;
 }
 
-static inline uint32_t seeded_below(uint64_t *state, uint32_t bound) { return (uint32_t)(seeded_bits(state) % bound); }
+static inline uint32_t seeded_below(uint64_t *state, uint32_t bound) {
+  return (uint32_t)((seeded_bits(state) >> 32) * bound >> 32);
+}
 
 // Check records where each assertion stands even when it holds, which is too slow for a long loop.
 #define REQUIRE(condition)                                                                                             \
