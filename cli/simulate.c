@@ -35,6 +35,14 @@ static ExitCode check_file(const Job *job, const char *path, Diag *diag) {
   return output_possible(path, diag) ? EXIT_DONE : EXIT_FAILED;
 }
 
+static void hint_other_command(const char *path, Diag *diag) {
+  if (format_has_extension(path, ".yaml") || format_has_extension(path, ".yml"))
+    diag_note(diag, NO_SPAN, "a plan runs with `devsim experiment %s`, and a specification with `devsim control`",
+              path);
+  if (format_has_extension(path, ".csv"))
+    diag_note(diag, NO_SPAN, "events are given to a model as `devsim MODEL.devs --input %s`", path);
+}
+
 static ExitCode prepare(Job *job, const Arguments *args, Diag *diag) {
   Loaded *loaded = &job->loaded;
   TraceOptions *trace = &job->options.trace;
@@ -45,6 +53,7 @@ static ExitCode prepare(Job *job, const Arguments *args, Diag *diag) {
     return EXIT_USAGE;
   }
   ExitCode code = load_program(loaded, &(LoadOptions){.front.path = args->operands.items[0]}, args, diag);
+  if (code == EXIT_REFUSED) hint_other_command(args->operands.items[0], diag);
   if (code != EXIT_DONE) return code;
   if (!run_options_read(&job->options, args, &loaded->program->clock, diag)) return EXIT_USAGE;
   code = check_file(job, trace->output, diag);

@@ -104,6 +104,11 @@ def test_a_model_on_standard_input():
     assert "both" in run("-", "--input", "-", code=2).err
 
 
+@pytest.mark.parametrize("name, words", [("plan.yaml", "devsim experiment plan.yaml"), ("in.csv", "--input in.csv")])
+def test_a_file_of_another_kind_in_place_of_the_model(name, words):
+    assert words in run(write(name, "model: m.devs\n"), code=1).err
+
+
 def test_top_chooses_the_root():
     assert run(SHOP, "--top", "Generator", "--until", 7, "--counts").counts["internal"] == 3
     assert "Generator" in run(SHOP, "--top", "Generater", code=1).err
