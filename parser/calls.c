@@ -87,12 +87,12 @@ bool call_keep_order(Body *body, const Arguments *arguments, IrExpr **values, Bl
   return acts && shuffled;
 }
 
-// For an item that follows from earlier ones, the `values` before it must be locals.
+// The `values` that the default names must be locals.
 static IrExpr *default_of(Body *body, const Symbol *item, IrExpr *const *values, Span span) {
   if (!item->proc) return make_default(body, item->type, span);
   Operands earlier = {0};
-  for (uint32_t i = 0; item->follows && i < item->number; i++) {
-    IrExpr *value = make_var(body, values[i]->var, span);
+  for (uint32_t i = 0; i < item->item_count; i++) {
+    IrExpr *value = make_var(body, values[item->items[i]->number]->var, span);
     vec_push(&earlier, value);
   }
   IrExpr *value = make_call(body, item->proc, span, earlier.items, earlier.count);
@@ -111,7 +111,7 @@ static IrExpr *check_declared(Body *body, const AstExpr *call, const Symbol *cal
     values[item->number] = check_as(body, arguments.items[i].value, item->type, what);
   }
   bool shared = false;
-  for (uint32_t i = 0; i < callee->item_count; i++) shared = shared || (!values[i] && callee->items[i]->follows);
+  for (uint32_t i = 0; i < callee->item_count; i++) shared = shared || (!values[i] && callee->items[i]->item_count);
   BlockMark mark = shared ? evaluate_in_order(body, &arguments, values) : (BlockMark){0};
   bool sequence = shared || call_keep_order(body, &arguments, values, &mark);
   for (uint32_t i = 0; i < callee->item_count; i++) {

@@ -62,13 +62,14 @@ struct Symbol {
   IrProc *proc;
   IrPort *port;
   Component *component;
-  Symbol **items; // the fields of a record, the members of an enum or the parameters of a fn or a model
+  // The fields of a record, the members of an enum or the parameters of a fn or a model. For a fn's parameter, the
+  // earlier ones that its default names, which its proc takes.
+  Symbol **items;
   uint32_t item_count, number;
   const Symbol *twin; // another enum's member with this name, which makes the bare name ambiguous
   Symbol *shadowed;   // for a local
   Progress progress;
   bool used;    // something names it
-  bool follows; // a fn's parameter whose default names an earlier one: its proc takes all the earlier ones
   bool nonzero; // a record whose default value is not all zeros
 };
 

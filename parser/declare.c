@@ -50,15 +50,18 @@ static void declare_constant(Checker *checker, Symbol *symbol) {
 }
 
 typedef struct {
-  const Checker *checker;
+  Checker *checker;
   const Symbol *fn;
   Symbol *param;
 } Default;
 
 static void note_earlier_param(void *context, const char *name) {
   const Default *given = context;
-  const Symbol *named = scope_item(given->checker, given->fn, name);
-  if (named && named->number < given->param->number) given->param->follows = true;
+  Symbol *param = given->param;
+  Symbol *named = scope_item(given->checker, given->fn, name);
+  if (!named || named->number >= param->number || checker_get(given->checker, param, named, SPACE_OTHER)) return;
+  checker_put(given->checker, param, named, SPACE_OTHER, named);
+  checker_append(given->checker, param->items, param->item_count, named);
 }
 
 void declare_signature(Checker *checker, Symbol *symbol) {
@@ -98,13 +101,13 @@ static void push_if_untyped(void *context, const char *name) {
   if (symbol && !symbol->type && symbol->progress == PROGRESS_NEW) vec_push(&waiting->stack, symbol);
 }
 
-// Also for an item of `owner`, whose proc gives its default.
-static void check_symbol_value(Checker *checker, Symbol *symbol, const Symbol *owner) {
+// Also for an item, whose proc gives its default.
+static void check_symbol_value(Checker *checker, Symbol *symbol) {
   const AstExpr *ast = symbol->decl->value;
   Body body;
   body_begin_in(&body, checker, symbol->file, symbol->proc);
-  for (uint32_t i = 0; owner && symbol->follows && i < symbol->number; i++)
-    body_add_param(&body, owner->items[i]->name, owner->items[i]->type);
+  for (uint32_t i = 0; i < symbol->item_count; i++)
+    body_add_param(&body, symbol->items[i]->name, symbol->items[i]->type);
   IrExpr *value = symbol->type ? check_as(&body, ast, symbol->type, checker_format(checker, "`%s`", symbol->name.text))
                                : check_value(&body, ast, NULL);
   if (!symbol->type) symbol->type = symbol->proc->result = value->type;
@@ -125,7 +128,7 @@ void define_value(Checker *checker, Symbol *symbol) {
       ast_each_name(top->decl->value, push_if_untyped, &waiting);
       continue;
     }
-    if (top->progress == PROGRESS_STARTED) check_symbol_value(checker, top, NULL);
+    if (top->progress == PROGRESS_STARTED) check_symbol_value(checker, top);
     top->progress = PROGRESS_DONE;
     waiting.stack.count--;
   }
@@ -167,7 +170,7 @@ static void define_default_record(Checker *checker, const Symbol *record) {
 void define_code(Checker *checker, Symbol *symbol) {
   if (!(symbol->kind & (SYMBOL_FN | SYMBOL_TYPE)) || !symbol->proc) return;
   for (uint32_t i = 0; i < symbol->item_count; i++)
-    if (symbol->items[i]->proc) check_symbol_value(checker, symbol->items[i], symbol);
+    if (symbol->items[i]->proc) check_symbol_value(checker, symbol->items[i]);
   if (symbol->kind == SYMBOL_FN)
     define_fn(checker, symbol);
   else

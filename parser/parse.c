@@ -167,6 +167,8 @@ static void run(Parser *p) {
       skip_item(p);
     else
       advance(p);
+    // No further error would be shown.
+    if (p->damaged && p->diag->overflowed && p->diag->shown_errors == DIAG_MAX_SHOWN) p->stopped = true;
   }
   grammar_end(p);
   lexer_close(&p->lexer);
