@@ -182,7 +182,7 @@ bool build_carry_out_orders(Builder *builder) {
     else
       succeeded = add_link(builder, stmt, args);
     if (succeeded && stmt->kind == STMT_LINK && !needs_select &&
-        network_model(network, vec_last(&network->links).node)->kind != MODEL_DISCRETE)
+        network_model(network, vec_last(&network->links).node)->kind == MODEL_ATOMIC)
       needs_select = stmt;
   }
   if (!succeeded) return false;

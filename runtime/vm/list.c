@@ -12,7 +12,12 @@ static bool copy_list(Heap *heap, Slot *slot, const Type *element, size_t more) 
   List *list = fits(capacity, element->width) ? heap_take(heap, list_bytes(capacity, element->width)) : NULL;
   if (!list) return false;
   *list = (List){.object = {1, element}, .count = count, .capacity = capacity, .width = element->width};
-  for (size_t i = 0; i < count; i++) value_copy(element, list_at(list, i), list_at(old, i));
+  if (count) {
+    size_t unwrapped = old->capacity - old->head < count ? old->capacity - old->head : count;
+    memcpy(list->items, list_at(old, 0), unwrapped * list->width * sizeof(Slot));
+    memcpy(list->items + unwrapped * list->width, old->items, (count - unwrapped) * list->width * sizeof(Slot));
+  }
+  for (size_t i = 0; element->on_heap && i < count; i++) value_retain(element, list_at(list, i));
   if (old && old->object.refs) old->object.refs--;
   slot->list = list;
   return true;
