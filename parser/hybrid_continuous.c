@@ -289,10 +289,12 @@ static void list_events(Lowering *lowering) {
 static IrExpr *make_live(const Lowering *lowering, Copier *copier, Body *body, uint32_t index) {
   Model *model = lowering->model;
   IrSurface surface = lowering->hybrid->surfaces[index];
-  const IrProc *proc = surface.sensor
-                           ? check_trial(model, hybrid_formula(model, surface.sensor), "a threshold sensor")
-                           : check_trial(model, lowering->whens.items[index]->condition, "a `when` condition");
+  const IrProc *proc = index < lowering->whens.count
+                           ? check_trial(model, lowering->whens.items[index]->condition, "a `when` condition")
+                           : check_trial(model, hybrid_formula(model, surface.sensor), "a threshold sensor");
+  uint32_t mark = lowering->hybrid->surface_count;
   IrExpr *live = hybrid_copy_value(copier, body, proc, true);
+  for (; mark < lowering->hybrid->surface_count; mark++) lowering->hybrid->surfaces[mark].phase = surface.phase;
   if (surface.phase == PHASE_CURRENT) return live;
   const IrVar *phase = model->ir.phase;
   IrExpr *inside = hybrid_test(body, EXPR_EQUAL, make_var(body, phase, surface.span),
@@ -401,7 +403,7 @@ static void lower_devs(const Lowering *lowering, uint32_t count) {
 
 void hybrid_lower_continuous(Model *model, IrHybrid *hybrid) {
   Lowering lowering = {.model = model, .hybrid = hybrid, .span = model->ir.span, .first_hidden = model->ir.var_count};
-  if (hybrid->continuous) lowering.first_hidden = hybrid->continuous[0].result->index;
+  if (hybrid->state_count || hybrid->unknown_count) lowering.first_hidden = hybrid->continuous[0].result->index;
   list_events(&lowering);
   uint32_t events = hybrid->surface_count;
   if (events) lower_look(&lowering, events);

@@ -11,7 +11,7 @@ struct CopiedProc {
   const CopiedProc *caller;
 };
 
-static IrExpr *copy_expr(Copier *copier, const IrExpr *expr, bool *varies);
+static IrExpr *copy_expr(Copier *copier, const IrExpr *expr, bool *outer);
 static IrBlock copy_block(Copier *copier, IrBlock block);
 
 uint32_t hybrid_add_surface(Model *model, IrHybrid *hybrid, SurfaceKind kind, Span span, const Type *type) {
@@ -47,7 +47,7 @@ static bool proc_varies(const Copier *copier, const IrProc *proc) {
 // A surface is a call of a small proc, so that its operands are evaluated once and in their place.
 typedef struct {
   Body body;
-  IrSurface surface;
+  IrSurface *surface; // until the next is added
   IrExpr *const *operands;
   uint32_t count;
   Span span;
@@ -57,7 +57,7 @@ static void wrapper_begin(Wrapper *wrapper, const Copier *copier, IrExpr *const 
                           const Type *kept, const IrExpr *whole) {
   Model *model = copier->model;
   uint32_t index = hybrid_add_surface(model, copier->hybrid, copier->kind, whole->span, kept);
-  *wrapper = (Wrapper){.surface = copier->hybrid->surfaces[index], operands, count, whole->span};
+  *wrapper = (Wrapper){.surface = &copier->hybrid->surfaces[index], operands, count, whole->span};
   body_begin(&wrapper->body, model, "surface", whole->span, whole->type->kind, (Role){0});
   for (uint32_t i = 0; i < count; i++)
     body_add_param(&wrapper->body, (AstName){.span = whole->span}, operands[i]->type);
@@ -75,12 +75,24 @@ static IrExpr *combine(Wrapper *wrapper, ExprKind operation, IrExpr *left, IrExp
   return make_binary(&wrapper->body, operation, left->type, wrapper->span, left, right);
 }
 
+static IrExpr *make_waived(Wrapper *wrapper) {
+  Body *body = &wrapper->body;
+  IrSurface *surface = wrapper->surface;
+  surface->waived =
+      hybrid_add_var(body->model, surface->held->name, "waived", wrapper->span, body_type(body, TYPE_BOOL));
+  return use(wrapper, surface->waived);
+}
+
 static IrExpr *make_surface(Copier *copier, IrExpr *value) {
   Wrapper wrapper;
   wrapper_begin(&wrapper, copier, &value, 1, value->type, value);
-  emit_assign(&wrapper.body, wrapper.surface.live, operand(&wrapper, 0));
-  const IrVar *result = copier->kind == SURFACE_MODE ? wrapper.surface.held : wrapper.surface.live;
-  return wrapper_end(&wrapper, copier, use(&wrapper, result));
+  emit_assign(&wrapper.body, wrapper.surface->live, operand(&wrapper, 0));
+  IrSurface *surface = wrapper.surface;
+  if (copier->kind != SURFACE_MODE) return wrapper_end(&wrapper, copier, use(&wrapper, surface->live));
+  BlockMark mark = block_begin(&wrapper.body);
+  emit_assign(&wrapper.body, surface->held, operand(&wrapper, 0));
+  hybrid_emit_if(&wrapper.body, make_waived(&wrapper), mark);
+  return wrapper_end(&wrapper, copier, use(&wrapper, surface->held));
 }
 
 // The surface of `a % b` is the number of whole turns. As a mode, the remainder runs on until that is accepted.
@@ -93,9 +105,9 @@ static IrExpr *make_wrap(Copier *copier, IrExpr *modulo) {
   IrExpr *turns = combine(w, EXPR_DIVIDE, combine(w, EXPR_SUBTRACT, operand(w, 0), use(w, rest)), operand(w, 1));
   turns = make_unary(body, EXPR_BUILTIN, whole, w->span, turns);
   turns->builtin = BUILTIN_ROUND;
-  emit_assign(body, w->surface.live, turns);
+  emit_assign(body, w->surface->live, turns);
   if (copier->kind != SURFACE_MODE) return wrapper_end(w, copier, use(w, rest));
-  IrExpr *ahead = combine(w, EXPR_SUBTRACT, use(w, w->surface.live), use(w, w->surface.held));
+  IrExpr *ahead = combine(w, EXPR_SUBTRACT, use(w, w->surface->live), use(w, w->surface->held));
   IrExpr *more = combine(w, EXPR_MULTIPLY, operand(w, 1), make_unary(body, EXPR_WIDEN, modulo->type, w->span, ahead));
   return wrapper_end(w, copier, combine(w, EXPR_ADD, use(w, rest), more));
 }
@@ -111,14 +123,16 @@ static IrExpr *make_meeting(Copier *copier, IrExpr *equal) {
   Body *body = &wrapper.body;
   const Type *whole = body_type(copier->body, TYPE_INT);
   wrapper_begin(w, copier, equal->args, 2, whole, equal);
+  w->surface->is_meeting = true;
   IrExpr *on = hybrid_test(body, EXPR_EQUAL, operand(w, 0), operand(w, 1));
   IrExpr *below = hybrid_test(body, EXPR_LESS, operand(w, 0), operand(w, 1));
   IrExpr *side = make_choice(body, below, -1, make_int(body, whole, 1, w->span));
-  emit_assign(body, w->surface.live, make_choice(body, on, 0, side));
-  IrExpr *product = combine(w, EXPR_MULTIPLY, use(w, w->surface.live), use(w, w->surface.held));
+  emit_assign(body, w->surface->live, make_choice(body, on, 0, side));
+  IrExpr *product = combine(w, EXPR_MULTIPLY, use(w, w->surface->live), use(w, w->surface->held));
   IrExpr *across = hybrid_test(body, EXPR_LESS, product, make_int(body, whole, 0, w->span));
   on = hybrid_test(body, EXPR_EQUAL, operand(w, 0), operand(w, 1));
-  return wrapper_end(w, copier, hybrid_test(body, EXPR_OR, on, across));
+  IrExpr *heeded = make_unary(body, EXPR_NOT, on->type, w->span, make_waived(w));
+  return wrapper_end(w, copier, hybrid_test(body, EXPR_AND, heeded, hybrid_test(body, EXPR_OR, on, across)));
 }
 
 static bool is_comparison(const IrExpr *expr) {

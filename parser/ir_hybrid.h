@@ -54,7 +54,10 @@ typedef struct {
   const IrVar *live; // as last evaluated. A mode or a mark in a branch that is not taken leaves it alone
   const IrVar *held; // as the driver last accepted it
   const IrVar *due;  // set by the driver and cleared by the model: the `when` is to fire, or the sensor to send
-  uint32_t phase;    // of a `when`, or PHASE_CURRENT
+  // Set by the driver, to have no event here: a mode then follows `live` at once, and a meeting is false. Else NULL
+  const IrVar *waived;
+  uint32_t phase;  // of a `when` or a mark in it, or PHASE_CURRENT
+  bool is_meeting; // a mark for `a == b` in a `when`: it is the sign of a - b
   const IrOutput *sensor;
 } IrSurface;
 

@@ -1,5 +1,6 @@
 #include "runtime/solver/equations.h"
 
+#include <float.h>
 #include <math.h>
 
 typedef struct {
@@ -22,12 +23,21 @@ Tick equations_tick(const Equations *equations, double time) {
   return ticks < 0.999999 * (double)(TICK_LAST - equations->origin) ? equations->origin + (Tick)ticks : TICK_NEVER;
 }
 
+// The time of a tick is rounded before the skew is added. Near the next tick, that could make the sum run backward.
+static double limit_skew(const Clock *clock, Tick tick, double skew) {
+  double now = clock_units(clock, tick);
+  if (LIKELY((fabs(skew) + 2 * DBL_EPSILON * now) * clock->ticks_per_unit < 0.5)) return skew;
+  double room = (now + clock_units(clock, skew < 0 ? tick - 1 : tick + 1)) / 2 - now;
+  return fabs(room) < fabs(skew) ? room : skew;
+}
+
 static void put(Equations *equations, double time, const double *y) {
   for (uint32_t i = 0; i < equations->problem.size; i++) equations->variables[i]->r = y[i];
   if (!equations->timed) return;
   Tick tick = equations_tick(equations, time);
   equations->tick = tick < TICK_LAST ? tick : TICK_LAST;
-  double skew = time - equations_time(equations, equations->tick);
+  double skew =
+      limit_skew(&equations->sim->vm.clock, equations->tick, time - equations_time(equations, equations->tick));
   for (uint32_t i = 0; i < equations->member_count; i++)
     if (equations->members[i].skew) equations->members[i].skew->r = skew;
 }
@@ -197,6 +207,8 @@ static const Instruction *entry_of(const Simulation *sim, const IrProc *proc) {
   return proc ? program_model_code(sim->vm.program, proc)->instructions : NULL;
 }
 
+static Slot *slot_of(Component *component, const IrVar *var) { return var ? component_var(component, var) : NULL; }
+
 static void bind_members(Equations *equations, const MemberPlan *plans, Arena *arena) {
   Simulation *sim = equations->sim;
   equations->members = new_array(arena, equations->member_count, Member);
@@ -209,7 +221,7 @@ static void bind_members(Equations *equations, const MemberPlan *plans, Arena *a
                                      .ir = ir,
                                      .flow = entry_of(sim, ir->flow),
                                      .look = entry_of(sim, ir->look),
-                                     .skew = ir->skew ? component_var(component, ir->skew) : NULL,
+                                     .skew = slot_of(component, ir->skew),
                                      .seen = new_array(arena, seen, Slot)};
     equations->surface_count += ir->surface_count;
     equations->problem.unknown_count += ir->unknown_count;
@@ -241,8 +253,12 @@ static void bind_surfaces(Equations *equations, Arena *arena) {
   for (Member *member = equations->members; member < equations->members + equations->member_count; member++) {
     for (uint32_t i = 0; i < member->ir->surface_count; i++) {
       const IrSurface *ir = &member->ir->surfaces[i];
-      *surface++ = (Surface){ir, member, component_var(member->component, ir->live),
-                             component_var(member->component, ir->held), .crossed = -1};
+      *surface++ = (Surface){ir,
+                             member,
+                             slot_of(member->component, ir->live),
+                             slot_of(member->component, ir->held),
+                             slot_of(member->component, ir->waived),
+                             .crossed = -1};
       equations->mode_count += ir->kind == SURFACE_MODE;
     }
   }

@@ -22,12 +22,16 @@ typedef struct {
 typedef struct {
   const IrSurface *ir;
   Member *member;
-  Slot *live, *held;
+  Slot *live, *held, *waived;
   int64_t saved;  // room for a value, while another point or mode is tried
   Tick crossed;   // the instant of its last crossing, or -1
   double last;    // and its time
   uint32_t hasty; // crossings in a row with no real time between them
-  bool blurred;   // the last came too soon after the one before for the solver to have followed the motion
+  bool near;      // the state has kept within the tolerances of it since the last start
+  bool was_near;  // at its last crossing
+  bool blurred;   // the last crossing was an artefact of the solver's error
+  int8_t from;    // of a meeting: the side that it was met from, until the state is back there. Else 0
+  bool turned;    // of a meeting: its rule has sent the state back
 } Surface;
 
 typedef struct Signal Signal;

@@ -47,8 +47,8 @@ void integrator_interpolate(Integrator *integrator, double time, double *y);
 
 typedef enum { ROOT_FOUND, ROOT_UNDEFINED, ROOT_SINGULAR, ROOT_MISSED, ROOT_NO_MEMORY } RootResult;
 
-// Solves for the unknowns in `y`. It leaves them alone if they are already within the tolerances, or if it fails.
-// `*culprit` is then the index of an unknown that is to blame.
-RootResult solver_find_unknowns(Problem *problem, double time, double *y, uint32_t *culprit);
+// Solves for the unknowns in `y`. It leaves them alone if they are already within `slack` of the tolerances, or if it
+// fails. `*culprit` is then the index of an unknown that is to blame.
+RootResult solver_find_unknowns(Problem *problem, double time, double *y, double slack, uint32_t *culprit);
 
 #endif

@@ -13,5 +13,7 @@ void integrator_start(Integrator *integrator, double time, const double *y, cons
 StepResult integrator_step(Integrator *integrator, double *time) { return STEP_FAILED; }
 const double *integrator_state(const Integrator *integrator) { return NULL; }
 void integrator_interpolate(Integrator *integrator, double time, double *y) {}
-RootResult solver_find_unknowns(Problem *problem, double time, double *y, uint32_t *culprit) { return ROOT_MISSED; }
+RootResult solver_find_unknowns(Problem *problem, double time, double *y, double slack, uint32_t *culprit) {
+  return ROOT_MISSED;
+}
 // NOLINTEND(misc-unused-parameters)

@@ -17,6 +17,7 @@
 #include <sunnonlinsol/sunnonlinsol_fixedpoint.h>
 
 enum { ADAMS_MAX_ORDER = 8, KRYLOV_SIZE = 20, MAX_RETRIES = 60, OPENING_STEPS = 3, STEPS_BETWEEN_CHECKS = 32 };
+enum { MANY_FAILURES = 12, CALM_CHECKS = 16 };
 
 typedef enum { METHOD_ADAMS, METHOD_BDF, METHOD_IDA } Method;
 
@@ -27,6 +28,7 @@ static const double opening_margin = 0.01;
 static const double finest_rtol = 1e-14;
 // An unknown can magnify what GMRES leaves of the error in its neighbours.
 static const double ida_krylov_margin = 1e-5;
+static const double least_slack = 1e-12, most_slack = 1e-5;
 
 struct Solver {
   SUNContext context;
@@ -44,10 +46,16 @@ struct Integrator {
   Preconditioner preconditioner;
   double gamma; // of the preconditioner
   N_Vector y, rate, probe, view;
-  double origin;     // the caller's time of the start
-  double begin, end; // of the last step, from the start
-  uint64_t steps;    // since the start
-  uint32_t unchecked, suspicions;
+  double origin;       // the caller's time of the start
+  double begin, end;   // of the last step, from the start
+  uint64_t steps;      // since the start
+  uint32_t all_steps;  // it may wrap
+  uint32_t suspicions; // of stiffness
+  // An unknown has all the rounding of the larger terms in its equation, which no shorter step makes smaller. So it may
+  // be off by `slack` of the largest size that it has had, and that grows while IDA struggles.
+  double slack, *peaks;
+  long failures; // IDA's count at the last check
+  uint32_t calm_checks;
 };
 
 bool solver_available(void) { return true; }
@@ -101,9 +109,14 @@ static int give_weights(N_Vector y, N_Vector weights, void *context) {
   bool is_opening = integrator->method == METHOD_ADAMS && integrator->steps < OPENING_STEPS;
   double margin = margins[integrator->method] * (is_opening ? opening_margin : 1);
   double rtol = fmax(problem->rtol * margin, finest_rtol);
-  // An unknown near zero has all the rounding of the larger terms in its equation.
   double atol = integrator->method == METHOD_IDA ? problem->atol : problem->atol * margin;
   for (uint32_t i = 0; i < problem->size; i++) NV_Ith_S(weights, i) = 1 / (rtol * fabs(NV_Ith_S(y, i)) + atol);
+  for (uint32_t k = 0; k < problem->unknown_count; k++) {
+    uint32_t i = problem->unknowns[k];
+    integrator->peaks[k] = fmax(integrator->peaks[k], fabs(NV_Ith_S(y, i)));
+    double noise = integrator->slack * (integrator->peaks[k] + problem->atol / problem->rtol);
+    NV_Ith_S(weights, i) = fmin(NV_Ith_S(weights, i), 1 / noise);
+  }
   return 0;
 }
 
@@ -227,11 +240,14 @@ Integrator *integrator_new(Solver *solver, Problem *problem) {
   *integrator = (Integrator){.solver = solver,
                              .problem = problem,
                              .method = problem->unknown_count ? METHOD_IDA : METHOD_ADAMS,
+                             .slack = least_slack,
+                             .peaks = calloc(problem->unknown_count + 1, sizeof(double)),
                              .y = vector_new(solver->model, problem->size),
                              .rate = vector_new(solver->model, problem->size),
                              .probe = vector_new(solver->model, problem->size),
                              .view = vector_new(solver->model, problem->size)};
-  if (integrator->y && integrator->rate && integrator->probe && integrator->view) return integrator;
+  if (integrator->peaks && integrator->y && integrator->rate && integrator->probe && integrator->view)
+    return integrator;
   integrator_free(integrator);
   return NULL;
 }
@@ -243,6 +259,7 @@ void integrator_free(Integrator *integrator) {
   N_VDestroy(integrator->rate);
   N_VDestroy(integrator->probe);
   N_VDestroy(integrator->view);
+  free(integrator->peaks);
   free(integrator);
 }
 
@@ -287,8 +304,6 @@ static bool is_held_back(Integrator *integrator) {
 }
 
 static bool proves_stiff(Integrator *integrator) {
-  if (++integrator->unchecked < STEPS_BETWEEN_CHECKS) return false;
-  integrator->unchecked = 0;
   bool held_back = is_held_back(integrator);
   integrator->suspicions = held_back ? integrator->suspicions + 2 : integrator->suspicions - !!integrator->suspicions;
   return integrator->suspicions >= 6;
@@ -297,13 +312,33 @@ static bool proves_stiff(Integrator *integrator) {
 static void start_here(Integrator *integrator, double time) {
   integrator->origin = time;
   integrator->begin = integrator->end = 0;
-  integrator->steps = 0;
+  integrator->steps = integrator->failures = 0;
 }
 
 static void change_to_bdf(Integrator *integrator) {
   release(integrator);
   integrator->method = METHOD_BDF;
   start_here(integrator, integrator->origin + integrator->end);
+}
+
+// ---- Rounding in the unknowns
+
+static bool loosen(Integrator *integrator) {
+  integrator->calm_checks = 0;
+  if (integrator->slack >= most_slack) return false;
+  integrator->slack *= 10;
+  return true;
+}
+
+static void adjust_slack(Integrator *integrator) {
+  long tests = 0, iterations = 0, before = integrator->failures;
+  IDAGetNumErrTestFails(integrator->memory, &tests);
+  IDAGetNumNonlinSolvConvFails(integrator->memory, &iterations);
+  integrator->failures = tests + iterations;
+  if (integrator->failures - before >= MANY_FAILURES)
+    loosen(integrator);
+  else if (++integrator->calm_checks % CALM_CHECKS == 0)
+    integrator->slack = fmax(integrator->slack / 10, least_slack);
 }
 
 // ---- Stepping
@@ -334,10 +369,17 @@ static StepResult try_step(Integrator *integrator) {
 }
 
 StepResult integrator_step(Integrator *integrator, double *time) {
-  if (integrator->method == METHOD_ADAMS && integrator->steps && proves_stiff(integrator)) change_to_bdf(integrator);
+  if (integrator->steps && ++integrator->all_steps % STEPS_BETWEEN_CHECKS == 0) {
+    if (integrator->method == METHOD_IDA) adjust_slack(integrator);
+    if (integrator->method == METHOD_ADAMS && proves_stiff(integrator)) change_to_bdf(integrator);
+  }
   StepResult result = try_step(integrator);
   if (result == STEP_FAILED && integrator->method == METHOD_ADAMS) {
     change_to_bdf(integrator);
+    result = try_step(integrator);
+  }
+  while (result == STEP_FAILED && integrator->method == METHOD_IDA && loosen(integrator)) {
+    start_here(integrator, integrator->origin + integrator->end);
     result = try_step(integrator);
   }
   *time = integrator->origin + integrator->end;

@@ -100,6 +100,17 @@ static void copy_part(const Newton *newton, double *to, const double *from) {
     to[part_index(&newton->part, k)] = from[part_index(&newton->part, k)];
 }
 
+// Zero is the guess of an unknown that was given none, and a poor one for a divisor or a factor. False with no zeros.
+static bool avoid_zeros(Newton *newton) {
+  bool any = false;
+  for (sunindextype k = 0; k < newton->band.size; k++) {
+    double *value = &newton->y[part_index(&newton->part, k)];
+    any = any || *value == 0;
+    if (*value == 0) *value = 1 + 0.5 * sin((double)k);
+  }
+  return any;
+}
+
 static RootResult solve_part(Newton *newton, uint32_t count) {
   static const int exponents[] = {FINE, MEDIUM, COARSE};
   const Problem *problem = newton->part.problem;
@@ -110,6 +121,12 @@ static RootResult solve_part(Newton *newton, uint32_t count) {
     if (!attempt || outcome != ROOT_SINGULAR) result = outcome;
     if (outcome == ROOT_FOUND) break;
     copy_part(newton, newton->y, newton->guess);
+  }
+  if (made && result != ROOT_FOUND && avoid_zeros(newton)) {
+    uint32_t culprit = newton->culprit;
+    if (iterate(newton, FINE) == ROOT_FOUND) result = ROOT_FOUND;
+    newton->moved = true;
+    newton->culprit = culprit;
   }
   if (made) copy_part(newton, newton->trial, newton->y);
   band_free(&newton->band);
@@ -135,7 +152,7 @@ static RootResult sweep(Newton *newton) {
   return ROOT_MISSED;
 }
 
-RootResult solver_find_unknowns(Problem *problem, double time, double *y, uint32_t *culprit) {
+RootResult solver_find_unknowns(Problem *problem, double time, double *y, double slack, uint32_t *culprit) {
   size_t size = problem->size, bytes = size * sizeof(double);
   double *room = calloc(VECTORS, bytes);
   if (!room) return ROOT_NO_MEMORY;
@@ -147,7 +164,7 @@ RootResult solver_find_unknowns(Problem *problem, double time, double *y, uint32
                    .next_step = room + 3 * size,
                    .guess = memcpy(room + 4 * size, y, bytes),
                    .spare = room + 5 * size,
-                   .slack = 1,
+                   .slack = slack,
                    .culprit = problem->unknowns[0]};
   bool is_wide = band_is_wide(problem->unknown_count, problem->lower, problem->upper);
   RootResult result = is_wide ? sweep(&newton) : ROOT_MISSED;

@@ -24,6 +24,10 @@ typedef enum {
 } Trouble;
 
 typedef struct {
+  double time, *y;
+} Waypoint;
+
+typedef struct {
   Equations equations;
   Solver *solver;
   Integrator *integrator; // NULL until it is needed
@@ -44,12 +48,16 @@ typedef struct {
   double *anchor, *rate; // the variables and the flow at the last start
   double *trial;
   double anchor_time;
-  uint64_t steps;   // since the last start
-  uint32_t stalls;  // steps in a row that have hardly moved the time
-  double milestone; // the time at the last multiple of many steps
+  Waypoint waypoints[2]; // the ends of two steps. The later is at least twice as long after the start
+  uint64_t steps;        // since the last start
+  uint32_t stalls;       // steps in a row that have hardly moved the time
+  double milestone;      // the time at the last multiple of many steps
+  bool strode;           // since then, a step was seen to move the state by more than a tremble
+  const Surface *waived; // the last mode that was left to the solver, or NULL
 
   Trouble trouble; // it ends the run at `horizon`
   uint32_t culprit;
+  bool condemned; // no event can avert it
 } System;
 
 // The Equations are set up. It takes the variables from the components.

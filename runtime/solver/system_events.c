@@ -1,18 +1,20 @@
 // What happens to a system at an instant: crossings, transitions, and what follows from them.
 #include <math.h>
 
-#include "runtime/solver/system_steps.h"
+#include "runtime/solver/zeno.h"
 
-enum { MAX_HASTY = 100, SPARE_ROUNDS = 50 };
+enum { SPARE_ROUNDS = 50 };
 
 void system_init(System *system, Solver *solver, Arena *arena) {
   uint32_t size = system->equations.problem.size;
   system->solver = solver;
   system->restart = true;
-  system->y = arena_alloc(arena, size, 4 * sizeof(double));
+  system->y = arena_alloc(arena, size, 6 * sizeof(double));
   system->anchor = system->y + size;
   system->rate = system->anchor + size;
   system->trial = system->rate + size;
+  system->waypoints[0].y = system->trial + size;
+  system->waypoints[1].y = system->trial + 2 * size;
   for (uint32_t i = 0; i < size; i++) system->y[i] = system->equations.variables[i]->r;
   for (uint32_t i = 0; i < system->equations.surface_count; i++) {
     const Surface *surface = &system->equations.surfaces[i];
@@ -50,7 +52,7 @@ void system_after(System *system, const Member *member) {
 
 // ---- Modes and unknowns
 
-static bool blame(System *system, Trouble trouble, uint32_t culprit) {
+bool system_blame(System *system, Trouble trouble, uint32_t culprit) {
   system->trouble = trouble;
   system->culprit = culprit;
   system->horizon = system->at;
@@ -64,8 +66,8 @@ static bool find_unknowns(System *system) {
                                      [ROOT_MISSED] = TROUBLE_UNSOLVED,
                                      [ROOT_NO_MEMORY] = TROUBLE_MEMORY};
   uint32_t culprit = 0;
-  RootResult result = solver_find_unknowns(&system->equations.problem, system->at, system->y, &culprit);
-  return result == ROOT_FOUND || blame(system, troubles[result], culprit);
+  RootResult result = solver_find_unknowns(&system->equations.problem, system->at, system->y, 1, &culprit);
+  return result == ROOT_FOUND || system_blame(system, troubles[result], culprit);
 }
 
 // A new mode can bring another to light, or move the unknowns. It ends with a look at the state that it settled on.
@@ -77,11 +79,11 @@ static bool settle_modes(System *system) {
     const Surface *changed = equations_adopt(equations, SURFACE_MODE);
     if (changed) {
       if (++rounds > equations->mode_count + SPARE_ROUNDS)
-        return blame(system, TROUBLE_INDECISION, changed - equations->surfaces);
+        return system_blame(system, TROUBLE_INDECISION, changed - equations->surfaces);
       system->restart = true;
       solved = !equations->problem.unknown_count;
     } else if (solved) {
-      return sound || blame(system, TROUBLE_FAULT, 0);
+      return sound || system_blame(system, TROUBLE_FAULT, 0);
     } else if (!(solved = find_unknowns(system))) {
       return false;
     }
@@ -115,6 +117,19 @@ static void fire_surfaces(System *system) {
   }
 }
 
+// A meeting is waived once its rule is due, so that putting the state just on it is no second one. That lasts until the
+// next meeting, or until a later event finds the state off it.
+static void waive_meetings(const System *system, bool crossing) {
+  for (uint32_t i = 0; i < system->equations.surface_count; i++) {
+    const Surface *surface = &system->equations.surfaces[i];
+    if (!surface->ir->is_meeting) continue;
+    if (surface->crossed == system->present)
+      surface->waived->i = surface->waived->i || (crossing && surface->from);
+    else if (!crossing && (surface->held->i || !in_phase(surface)))
+      surface->waived->i = false;
+  }
+}
+
 // Trouble that lay ahead is met again if it is still there. Steps that have left this instant behind cannot be reused.
 static void reopen(System *system) {
   if (system->trouble || system->ends_in_leap || (system->integrator && system->at < system->start))
@@ -125,9 +140,10 @@ static void reopen(System *system) {
 
 void system_examine(System *system, bool fire) {
   Equations *equations = &system->equations;
-  if (system->trouble == TROUBLE_PILE_UP) return;
+  if (system->condemned) return;
   reopen(system);
   system->loaded = true;
+  waive_meetings(system, false);
   if (!settle_modes(system)) {
     equations_load(equations, system->at, system->y);
     return;
@@ -138,36 +154,6 @@ void system_examine(System *system, bool fire) {
 }
 
 // ---- Crossings
-
-// Sets `saved` of each surface to what it is once each variable has gone no more than a tolerance of its way since
-// the last start. One that is crossed by then was too near for the few steps since to have followed the motion.
-static bool probe_nearness(System *system) {
-  Equations *equations = &system->equations;
-  const Problem *problem = &equations->problem;
-  if (!system->integrator || system->steps > FEW_STEPS) return false;
-  for (uint32_t i = 0; i < problem->size; i++) {
-    double tolerance = problem->rtol * fabs(system->anchor[i]) + problem->atol;
-    system->trial[i] = fmin(fmax(system->y[i], system->anchor[i] - tolerance), system->anchor[i] + tolerance);
-  }
-  return system_probe(system, system->anchor_time, system->trial);
-}
-
-static void note_crossings(System *system) {
-  Equations *equations = &system->equations;
-  bool probed = probe_nearness(system);
-  equations_look(equations, system->at, system->y);
-  for (uint32_t i = equations->surface_count; i--;) {
-    Surface *surface = &equations->surfaces[i];
-    if (surface->live->i == surface->held->i) continue;
-    bool again = surface->crossed >= 0, near = probed && surface->saved != surface->held->i;
-    bool within_tick = (system->at - surface->last) * equations->sim->vm.clock.ticks_per_unit < 1;
-    surface->hasty = again && (near || within_tick) ? surface->hasty + 1 : 0;
-    surface->blurred = again && near && surface->crossed >= equations->origin;
-    surface->crossed = system->present;
-    surface->last = system->at;
-    if (surface->hasty >= MAX_HASTY) blame(system, TROUBLE_PILE_UP, i);
-  }
-}
 
 // Crossings within one tick are simultaneous, so the rules of the first must not hide the others.
 static bool find_companion(System *system) {
@@ -183,9 +169,10 @@ static bool find_companion(System *system) {
 void system_cross(System *system) {
   system->crossed = false;
   do {
-    note_crossings(system);
+    zeno_note_crossings(system);
     if (system->trouble || !settle_modes(system)) return;
     fire_surfaces(system);
+    waive_meetings(system, true);
     equations_adopt(&system->equations, SURFACE_MARK);
   } while (find_companion(system));
 }

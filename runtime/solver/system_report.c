@@ -1,7 +1,7 @@
 // Says what has stopped a system, in the model's own terms.
 #include <math.h>
 
-#include "runtime/solver/system.h"
+#include "runtime/solver/system_steps.h"
 
 static const char *const zeno_hint = "give the motion a phase to end in, or the switch some hysteresis. If it is real, "
                                      "make `resolution` and --atol finer";
@@ -31,7 +31,7 @@ static void report_pile_up(System *system) {
   if (system->trouble == TROUBLE_SLIP)
     sim_fail(sim, component, span,
              "events pile up (Zeno behaviour): the rebound after `when %.*s` is too small to follow", SPAN_TEXT(span));
-  else if (surface->ir->kind == SURFACE_WHEN)
+  else if (surface->ir->kind == SURFACE_WHEN || surface->ir->is_meeting)
     sim_fail(sim, component, span,
              "events pile up (Zeno behaviour or chattering): `when %.*s` fires again and again with no time between",
              SPAN_TEXT(span));
@@ -137,6 +137,8 @@ bool system_fail(System *system) {
   Simulation *sim = system->equations.sim;
   Tick now = sim->vm.now, then = equations_tick(&system->equations, system->horizon);
   sim->vm.now = then < now ? then : now;
+  if (system->trouble == TROUBLE_CRAWL && system->waived)
+    system_blame(system, TROUBLE_PILE_UP, system->waived - system->equations.surfaces);
   switch (system->trouble) {
   case TROUBLE_NONE:
   case TROUBLE_MEMORY: sim_fail(sim, NULL, NO_SPAN, "out of memory"); break;

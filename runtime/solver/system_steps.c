@@ -2,9 +2,11 @@
 #include <float.h>
 #include <math.h>
 
-#include "runtime/solver/system_steps.h"
+#include "runtime/solver/zeno.h"
 
-enum { MAX_BISECTIONS = 64, MAX_STALLS = 200, MANY_STEPS = 100000 };
+enum { MAX_BISECTIONS = 64, MAX_DELAYS = 20, MAX_STALLS = 200, MANY_STEPS = 100000, STEPS_BETWEEN_LOOKS = 997 };
+// Of a variable's size, in one step.
+static const double least_stride = 1e-4;
 
 static void copy_vector(const System *system, double *to, const double *from) {
   memcpy(to, from, system->equations.problem.size * sizeof(double));
@@ -53,39 +55,21 @@ bool system_locate(System *system, double before, double *after) {
   return true;
 }
 
-bool system_probe(System *system, double time, const double *y) {
+// Interpolated unknowns are not quite those of the equations. A new start would put them right, perhaps back before the
+// surface, which would then be crossed twice. So the crossing is taken where the solved ones are past it too.
+static void solve_at_crossing(System *system) {
   Equations *equations = &system->equations;
-  if (!equations_look(equations, time, y)) return false;
-  for (uint32_t i = 0; i < equations->surface_count; i++) equations->surfaces[i].saved = equations->surfaces[i].live->i;
-  return true;
-}
-
-// A `when` that fired at the last start, and whose condition has held ever since.
-static bool is_beyond(const System *system, const Surface *surface) {
-  return surface->ir->kind == SURFACE_WHEN && surface->held->i && surface->crossed == system->equations.origin &&
-         surface->last <= system->anchor_time;
-}
-
-// Such a rule cannot fire again until its condition is seen false. So the state would sink through the surface if the
-// rule turned it back, but by less than the solver can follow; or if the last rebound was already that small.
-static void check_rebounds(System *system) {
-  Equations *equations = &system->equations;
-  const Problem *problem = &equations->problem;
-  bool suspect = false;
-  for (uint32_t i = 0; i < equations->surface_count && !suspect; i++)
-    suspect = is_beyond(system, &equations->surfaces[i]);
-  if (!suspect) return;
-  const double *end = integrator_state(system->integrator);
-  for (uint32_t i = 0; i < problem->size; i++)
-    system->trial[i] = system->anchor[i] + (system->horizon - system->anchor_time) * system->rate[i];
-  for (uint32_t i = 0; i < problem->unknown_count; i++) system->trial[problem->unknowns[i]] = end[problem->unknowns[i]];
-  if (!system_probe(system, system->horizon, system->trial) || !equations_look(equations, system->horizon, end)) return;
-  for (uint32_t i = 0; i < equations->surface_count; i++) {
-    const Surface *surface = &equations->surfaces[i];
-    if (!is_beyond(system, surface) || !surface->live->i || (surface->saved && !surface->blurred)) continue;
-    system->trouble = TROUBLE_SLIP;
-    system->culprit = i;
-    system->horizon = system->start;
+  uint32_t culprit;
+  double delay = fmin(1e-3 / equations->sim->vm.clock.ticks_per_unit, 1e-6 * (system->horizon - system->start));
+  for (int i = 0; i < MAX_DELAYS; i++) {
+    double time = system->at + ldexp(delay, 2 * i);
+    if (time >= system->horizon) return;
+    system_interpolate(system, time, system->trial);
+    if (solver_find_unknowns(&equations->problem, time, system->trial, 0, &culprit) != ROOT_FOUND) return;
+    if (!differs(system, time, system->trial)) continue;
+    system->at = time;
+    copy_vector(system, system->y, system->trial);
+    return;
   }
 }
 
@@ -104,14 +88,26 @@ static void give_up(System *system) {
   system->clear = system->horizon = fmax(system->horizon, equations->undefined_time);
 }
 
+static bool is_stride(System *system) {
+  system_interpolate(system, system->start, system->trial);
+  double tolerances = system_distance(system, system->trial, integrator_state(system->integrator));
+  return tolerances * system->equations.problem.rtol > least_stride;
+}
+
+// A jump that is no event surface has the solver tremble on it for ever. A fast motion takes many steps too, but they
+// move the state.
 static void check_progress(System *system) {
-  const Problem *problem = &system->equations.problem;
+  const Equations *equations = &system->equations;
   bool stalled = system->horizon - system->start <= 16 * DBL_EPSILON * fabs(system->horizon);
   system->stalls = stalled ? system->stalls + 1 : 0;
   if (system->stalls > MAX_STALLS) give_up(system);
-  if (++system->steps % MANY_STEPS) return;
-  if (system->horizon - system->milestone < 1e-4 * problem->max_step) system->trouble = TROUBLE_CRAWL;
+  if (++system->steps % STEPS_BETWEEN_LOOKS == 0) system->strode = system->strode || is_stride(system);
+  if (system->steps % MANY_STEPS) return;
+  double covered = system->horizon - system->milestone, max_step = equations->problem.max_step;
+  bool stands_still = covered < fmin(1e-4 * max_step, 1 / equations->sim->vm.clock.ticks_per_unit);
+  if (stands_still || (!system->strode && covered < 10 * max_step)) system->trouble = TROUBLE_CRAWL;
   system->milestone = system->horizon;
+  system->strode = false;
 }
 
 static void step(System *system) {
@@ -130,7 +126,7 @@ static void step(System *system) {
   case STEP_TAKEN: break;
   }
   check_progress(system);
-  if (system->steps <= FEW_STEPS) check_rebounds(system);
+  if (equations->surface_count && !system->trouble && !system->ends_in_leap) zeno_note_step(system);
 }
 
 static void move_origin(System *system) {
@@ -157,6 +153,7 @@ static void restart(System *system) {
   system->restart = system->loaded = false;
   system->start = system->horizon = system->milestone = system->anchor_time = system->at;
   system->steps = system->stalls = 0;
+  system->strode = false;
   if (!problem->size) return;
   if (!system->integrator) system->integrator = integrator_new(system->solver, problem);
   if (!system->integrator) {
@@ -202,6 +199,7 @@ static void explore(System *system, double wanted) {
     copy_vector(system, system->y, equations->undefined);
   else
     system_interpolate(system, system->at, system->y);
+  if (equations->problem.unknown_count && !system->ends_in_leap) solve_at_crossing(system);
 }
 
 void system_resume(System *system) {

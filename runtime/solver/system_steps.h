@@ -1,14 +1,11 @@
-// What a system's events need of its steps. Nothing here owns memory.
+// What the parts of a System share. Nothing here owns memory.
 #ifndef RUNTIME_SOLVER_SYSTEM_STEPS_H
 #define RUNTIME_SOLVER_SYSTEM_STEPS_H
 
 #include "runtime/solver/system.h"
 
-// So many steps after a start are still of low order, and only as long as the tolerances allow for that.
-enum { FEW_STEPS = 5 };
-
-// Sets `saved` of each surface to what it is at a point. False after a fault.
-bool system_probe(System *system, double time, const double *y);
+// Stops the system at its present state, and is false.
+bool system_blame(System *system, Trouble trouble, uint32_t culprit);
 // The variables at a time within the last step.
 void system_interpolate(const System *system, double time, double *y);
 // The most by which two vectors differ, in tolerances.

@@ -181,6 +181,20 @@ def test_a_diode_from_a_poor_guess():
     assert v == close(0.025 * math.log(i / 1e-12 + 1)) and v + 1000 * i == close(5 * math.cos(7))
 
 
+@pytest.mark.parametrize("law, root", [("5 / z = 0.1", 50), ("log(z) = 1", math.e), ("z * abs(z) = now", 2)])
+def test_a_guess_of_zero_that_leads_nowhere(law, root):
+    assert at_end(f"continuous M {{ unknown z: real; equation {law}; }}", 4, "z") == close([root])
+
+
+def test_an_unknown_passes_zero_amid_the_rounding_of_large_terms():
+    mains = """continuous M { state v: real; unknown i: real;
+      equation 325 * sin(100 * pi * now) - v = 0.1 * i; v' = i / 1e-3; }"""
+    lag = 100 * math.pi * 1e-4
+    assert at_end(mains, 1, "v") == close([-325 * lag / (1 + lag**2)])
+    gauge = "continuous M { unknown q: real; equation 1e5 + 1e-3 * sin(now) = 1e5 + 1e-3 * q; }"
+    assert at_end(gauge, 10, "q") == close([math.sin(10)])
+
+
 def test_an_ideal_diode_switches_its_equation():
     model = """continuous M { state q: real; unknown s: real = 0; let i = if s > 0 then s else 0;
       equation sin(now) = i + (if s > 0 then 0 else s); q' = i; }"""

@@ -1,6 +1,7 @@
 """State events: each fires exactly once, and those that pile up stop the run."""
 
 import math
+import random
 import re
 
 import pytest
@@ -83,6 +84,45 @@ def test_a_jump_across_an_equality_is_no_crossing():
     assert events("when x == 2 emit a!; after 1 { x += 5; }", 3) == []
 
 
+@pytest.mark.parametrize("reset", ["", "y = round(y);"])
+def test_a_rule_that_turns_the_state_round_at_an_equality_fires_once(reset):
+    members = f"state y: real = 0.5; state v: real = 0.3; y' = v; when y == 0 or y == 1 emit a! {{ {reset} v = -v; }}"
+    assert times(members, 100) == approx([(k + 0.5) / 0.3 for k in range(30)])
+
+
+def test_an_equality_is_met_again_by_a_later_jump_but_not_while_the_state_stays():
+    assert events("when 3 * x == 1 emit a!; after 1 { x = 1 / 3; }", 2) == ["0.333333333 a", "1 a", "2 a"]
+    members = "state y: real; state v: real = 0.3; y' = v; when y == 1 emit a! { y = 1; v = 0; } after 1 { x = 0; }"
+    assert events(members, 9) == ["3.333333333 a"]
+
+
+@pytest.mark.parametrize("value", ["y", "z", "sin(w * now)"])
+@pytest.mark.parametrize("test", [">", "<=", "=="])
+@pytest.mark.parametrize("w", [0.01, 100])
+def test_a_new_start_at_a_crossing_does_not_cross_again(value, test, w):
+    """Each firing changes the flow. The value is sin(w·t) as a state, as an unknown, or from the time itself."""
+    level = random.Random(f"{value}{test}{w}").uniform(0.1, 0.9)
+    unknown = "unknown z: real; equation 3 * z = 2 * y + sin(w * now);" if value == "z" else ""
+    members = f"""const w = {w}; state y: real; state v: real = 1; state g: real; state lag: real; {unknown}
+      y' = w * v; v' = -w * y; lag' = w * (g - lag); when {value} {test} {level} emit a! {{ g = 1 - g; }}"""
+    rising, falling = (
+        [(angle + 2 * math.pi * k) / w for k in range(60)] for angle in (math.asin(level), math.pi - math.asin(level))
+    )
+    expected = {">": rising, "<=": [0, *falling], "==": sorted(rising + falling)}[test]
+    assert times(members, round(120 * math.pi / w, 6)) == approx(expected, rel=1e-6, abs=1e-8)
+
+
+def test_a_fast_motion_is_no_pile_up_however_far_the_end():
+    members = """state y: real; state v: real = 1; y' = 100 * v; v' = -100 * y;
+      when y == 0.5 emit a! { x = 0; } after 3 * pi { stop(); }"""
+    assert len(events(members, 1e9)) == 300
+    assert events("state y: real; state v: real = 1; y' = v; v' = -1e4 * y; after 80 emit a! { stop(); }", 9e9) == ["80 a"]
+
+
+def test_slow_crossings_below_the_tolerances_are_no_pile_up():
+    assert len(events("state q: real; q' = 1e-12; when q > 1e-13 emit a! { q = 0; }", 30.05)) == 300
+
+
 def test_two_crossings_in_what_would_be_one_step():
     assert times("when (x - 50) ^ 2 < 0.0036 emit a!;", 100) == approx([49.94])
     assert times("when (x - 50) ^ 2 < 1e-6 emit a!;", 100, "--max-step", 0.0019) == approx([49.999])
@@ -147,6 +187,14 @@ def test_a_branch_that_is_undefined_past_its_surface():
     assert final(model, 3, "h") == approx(0, abs=1e-9)
 
 
+def test_a_steep_flow_with_no_jump_turns_round_without_chattering():
+    """Two tanks, with Torricelli's law between them and a tide in the first."""
+    model = """continuous M { state a: real = 2; state b: real = 1; output sum: real = a + b;
+      let q = if a > b then sqrt(a - b) else -sqrt(b - a); a' = 0.1 * sin(now) - q; b' = q; }"""
+    assert final(model, 20, "sum") == approx(3.1 - 0.1 * math.cos(20), abs=1e-6)
+    assert final(model, 20, "a") - final(model, 20, "b") == approx((0.05 * math.sin(20)) ** 2, rel=0.05)
+
+
 def test_a_flow_that_is_undefined_past_the_rule_that_ends_it():
     members = "state h: real = 1; phase p { h' = -sqrt(h); when h <= 0 emit a! -> q; } phase q;"
     assert times(members, 3) == approx([2], abs=1e-4)
@@ -162,7 +210,7 @@ def failure(model, until, *args):
 
 @pytest.mark.parametrize("e", [0.01, 0.5, 0.95])
 @pytest.mark.parametrize("floor", [0, 1000])
-@pytest.mark.parametrize("test, reset", [("<", True), ("<=", True), ("<", False)])
+@pytest.mark.parametrize("test, reset", [("<", True), ("<=", True), ("<", False), ("==", True), ("==", False)])
 def test_a_ball_that_never_rests_never_sinks(e, floor, test, reset):
     model = f"""continuous M {{ state h: real = {floor} + 10; state v: real; h' = v; v' = -9.81;
       when h {test} {floor} {{ {f'h = {floor};' if reset else ''} v = -{e} * v; }} }}"""
@@ -184,6 +232,15 @@ def test_a_ball_that_never_rests_never_sinks(e, floor, test, reset):
 def test_chattering_is_named(members, named):
     message, time = failure(f"continuous M {{ state x: real = 1;\n{members} }}", 10)
     assert "chattering" in message and named in message and time == approx(1, abs=1e-3)
+
+
+def test_chattering_on_a_translation_ends_the_run():
+    model = """continuous Pass { input u: real = 0; output y: real = u; }
+    continuous M { input u: real = 0; state x: real = 1; output y: real = x; x' = u; }
+    coupled L { component m = M(); component p = Pass();
+      connect m.y?v -> p.u!if v > 0 then -1 else 1; connect p.y -> m.u; }"""
+    message, time = failure(model, 2)
+    assert "chattering" in message and time == approx(1, abs=1e-3)
 
 
 def test_chattering_through_a_controller():
