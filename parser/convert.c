@@ -78,6 +78,8 @@ static void hint_at_conversion(Body *body, const IrExpr *value, const Type *type
   else if (type->kind == TYPE_BOOL && found->kind == TYPE_ENUM)
     diag_hint(diag, "write each comparison in full, as in `x == %s`",
               found->members[value->kind == EXPR_INT ? value->integer : 0]);
+  else if (type_is_number(type) && found->kind == TYPE_ENUM)
+    diag_hint(diag, "a member has no number: write `if x == %s then 0 else 1`", found->members[0]);
   else if (type_is_number(type) && found->kind == TYPE_BOOL)
     diag_hint(diag, "write `if condition then 1 else 0`");
   else if (type->kind == TYPE_STRING)

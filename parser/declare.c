@@ -147,7 +147,7 @@ static void define_fn(Checker *checker, Symbol *fn) {
     Span block = fn->decl->body->span;
     diag_error(checker->diag, (Span){block.source, block.offset + block.length - 1, 1},
                "`%s` can reach its end without returning a value", fn->name.text);
-    diag_hint(checker->diag, "every way through it needs a `return`");
+    diag_hint(checker->diag, "every way through it needs a `return`, or `assert(false);` where none can lead");
   }
   body_end(&body);
   if (!fn->model) checker_append(checker, checker->program.fns, checker->program.fn_count, fn->proc);

@@ -140,7 +140,8 @@ static void lint_rules(Checker *checker, IrRule *const *rules, uint32_t count) {
   for (uint32_t i = 0; i < count; i++) {
     const IrRule *rule = rules[i];
     if (rule->kind == RULE_AFTER) lint_after(checker, rule);
-    if (!rule->port) continue;
+    // Without its type, nothing tells a member from a new name.
+    if (!rule->port || type_poisoned(checker, rule->port->type)) continue;
     const IrExpr *value = rule->value.equals;
     bool comparable = !value || value->kind == EXPR_INT;
     const void *key = taker_key(checker, rule->port, comparable ? value : NULL);

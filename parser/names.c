@@ -195,6 +195,8 @@ static bool refuse_other_kind(Body *body, AstName name, unsigned kinds) {
              other ? symbol_describe(other) : "a built-in function", called ? "function" : "value");
   if (!other || other->kind == SYMBOL_FN || (other->kind == SYMBOL_TYPE && other->type->kind == TYPE_RECORD))
     diag_hint(checker->diag, "call it with its arguments: `%s(...)`", name.text);
+  else if (other->kind == SYMBOL_TYPE && other->type->kind == TYPE_ENUM)
+    diag_hint(checker->diag, "write one of its members, or a list of them such as `[%s]`", other->type->members[0]);
   else if (other->kind == SYMBOL_PORT)
     hint_at_port(body, other);
   else if (other->kind == SYMBOL_MEMBER)

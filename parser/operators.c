@@ -40,6 +40,8 @@ static IrExpr *refuse_operands(Body *body, const AstExpr *ast, const IrExpr *lef
     diag_hint(diag, "to add to a list, write `push(list, x);`");
   else if (left->type == right->type && ast_compares(ast->operation))
     diag_hint(diag, "only numbers, strings and enums have an order");
+  else if (ast->operation == EXPR_MULTIPLY && left->kind == EXPR_LIST)
+    diag_hint(diag, "`fill(n, x)` makes a list of n copies");
   else if ((a == TYPE_LIST && b == TYPE_INT) || (a == TYPE_INT && b == TYPE_LIST))
     diag_hint(diag, "`len(list)` gives the number of elements");
   else if (a == TYPE_ENUM && b != TYPE_ENUM && ast_compares(ast->operation))

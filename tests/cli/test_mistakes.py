@@ -72,6 +72,9 @@ SLIPS = {
         "out!j;": "enter a phase with `after 0`",
         "job = j; busy;": "`goto name;`",
         "job = j; busy();": "`goto busy;`",
+        "q = [j] * 3;": "`fill(n, x)`",
+        "for m in Mode { job = j; }": "such as `[FAST]`",
+        "q[mode] = j;": "a member has no number",
         "q = push(q, j);": "changes the list in place",
     },
     "on in?j -> busy": {
