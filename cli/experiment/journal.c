@@ -45,6 +45,8 @@ static void recover_part(const char *path, Shard shard, Results *results) {
   Results design = {0};
   if (ledger_open(&ledger, path, &design) == LEDGER_READ && !difference(&ledger, &design, shard, results))
     (void)read_runs(&ledger, results);
+  // A run that failed gets another try: memory may have been short.
+  while (results->failures.count) results->states[vec_pop(&results->failures).run] = RUN_PENDING;
   ledger_close(&ledger);
   results_free(&design);
 }

@@ -220,6 +220,14 @@ def test_a_finished_shard_is_not_run_again():
     assert Path("part-1").read_bytes() == before
 
 
+def test_a_finished_shard_tries_its_failed_runs_again():
+    words = ["--shard", "1/2", "-o", "part", "--set", "limit=8", "--resume", "--counts"]
+    experiment(*words, code=3)
+    before = Path("part").read_text()
+    assert experiment(*words, code=3).counts["runs"] == before.count("\nfailed\t") > 0
+    assert Path("part").read_text() == before
+
+
 def test_two_experiments_cannot_share_an_output():
     write("plan.yaml", PLAN.replace("until: 20", "until: 1e9"))
     with subprocess.Popen([DEVSIM, "experiment", "plan.yaml", "-o", "out.csv", "--jobs", "1"]) as first:
