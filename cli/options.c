@@ -127,8 +127,7 @@ bool args_refuse(const Argument *argument, const char *wanted, Diag *diag) {
   return false;
 }
 
-// Digits, perhaps grouped by `_`, and perhaps with an exponent: `1_000`, `1e6`.
-static bool parse_whole(const char *text, uint64_t *result) {
+bool args_parse_whole(const char *text, uint64_t *result) {
   uint64_t value = 0;
   if (*text == '+') text++;
   if (!isdigit((unsigned char)*text)) return false;
@@ -136,6 +135,7 @@ static bool parse_whole(const char *text, uint64_t *result) {
     if (*text != '_' &&
         (__builtin_mul_overflow(value, 10, &value) || __builtin_add_overflow(value, *text - '0', &value)))
       return false;
+  if (strcmp(text, ".0") == 0) text += strlen(".0");
   if ((*text == 'e' || *text == 'E') && isdigit((unsigned char)text[1])) {
     char *end = NULL;
     for (long power = strtol(text + 1, &end, 10); power > 0 && value; power--)
@@ -151,7 +151,7 @@ bool args_whole(const Arguments *args, const Option *option, uint64_t least, uin
   const Argument *argument = args_find(args, option);
   if (!argument) return true;
   uint64_t value = 0;
-  if (parse_whole(argument->text, &value) && value >= least && value <= most) {
+  if (args_parse_whole(argument->text, &value) && value >= least && value <= most) {
     *result = value;
     return true;
   }

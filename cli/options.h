@@ -51,6 +51,8 @@ bool args_real(const Arguments *args, const Option *option, double *result, Diag
 // The index of the value in `choices`, which ends with NULL.
 bool args_choice(const Arguments *args, const Option *option, const char *const *choices, int *result, Diag *diag);
 
+// A whole number as people write it: `1_000`, `1e6`, `30.0`. False for any other text.
+bool args_parse_whole(const char *text, uint64_t *result);
 // The option's name as the user wrote it: `--until`, or in a plan `until`.
 const char *args_name(const Argument *argument);
 // Reports that the value is not `wanted`, which is a phrase such as "a power of ten". It is false.

@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <strings.h>
 
+#include "cli/options.h"
 #include "cli/yaml.h"
 #include "runtime/vm/value_text.h"
 #include "support/near.h"
@@ -116,19 +117,9 @@ const YamlNode *yaml_require(const YamlNode *map, const char *key, Diag *diag) {
   return value;
 }
 
-static bool parse_whole(const char *text, uint64_t *value) {
-  if (*text == '+') text++;
-  if (*text < '0' || *text > '9') return false;
-  for (*value = 0; (*text >= '0' && *text <= '9') || *text == '_'; text++)
-    if (*text != '_' &&
-        (__builtin_mul_overflow(*value, 10, value) || __builtin_add_overflow(*value, *text - '0', value)))
-      return false;
-  return !*text || strcmp(text, ".0") == 0;
-}
-
 bool yaml_whole(const YamlNode *node, const char *what, uint64_t least, uint64_t most, uint64_t *result, Diag *diag) {
   uint64_t value = 0;
-  if (parse_whole(node->text, &value) && value >= least && value <= most) {
+  if (args_parse_whole(node->text, &value) && value >= least && value <= most) {
     *result = value;
     return true;
   }

@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 #include <errno.h>
+#include <strings.h>
 
 #include "support/near.h"
 
@@ -133,6 +134,36 @@ static bool refuse_parameter(Parser *parser, const IrModel *model) {
   return false;
 }
 
+static bool read_truth(const char *word, Slot *value) {
+  static const char *const words[] = {"false", "true", "no", "yes", "off", "on", "0", "1"};
+  for (size_t i = 0; i < COUNT_OF(words); i++) {
+    value->i = (int64_t)(i % 2);
+    if (strcasecmp(word, words[i]) == 0) return true;
+  }
+  return false;
+}
+
+// YAML and other programs spell bools and numbers in ways that the language does not: `True`, `.5`, `+1`.
+static bool read_foreign(const Type *type, Span text, Slot *value) {
+  char word[48] = "";
+  if (text.length < sizeof word) memcpy(word, text.source->text + text.offset, text.length);
+  if (type->kind == TYPE_BOOL) return read_truth(word, value);
+  if (!*word || word[strspn(word, "0123456789.eE+-")]) return false;
+  char *end = NULL;
+  errno = 0;
+  if (type->kind == TYPE_INT) value->i = strtoll(word, &end, 10);
+  if (type->kind == TYPE_REAL) value->r = strtod(word, &end);
+  return end && !*end && !errno;
+}
+
+// A model may have its own bool called `on`.
+static bool is_constant(Program *program, const Type *type, Span text) {
+  Diag ignored = {0};
+  bool known = type->kind == TYPE_BOOL && front_expression(program->front, text, type, NULL, &ignored);
+  diag_free(&ignored);
+  return known;
+}
+
 static const Slot *evaluate(Program *program, const Type *type, Span text, Diag *diag) {
   const char *start = text.source->text + text.offset;
   if (type->kind == TYPE_STRING && (!text.length || *start != '"')) {
@@ -141,6 +172,9 @@ static const Slot *evaluate(Program *program, const Type *type, Span text, Diag 
     value_freeze(type, value);
     return value;
   }
+  Slot foreign = {0};
+  if (read_foreign(type, text, &foreign) && !is_constant(program, type, text))
+    return arena_copy(&program->arena, &foreign, 1, sizeof foreign);
   const IrProc *proc = front_expression(program->front, text, type, NULL, diag);
   return proc ? program_evaluate(program, proc, diag) : NULL;
 }

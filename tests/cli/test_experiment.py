@@ -129,6 +129,11 @@ def test_the_rows_may_differ_between_points():
     assert means(result, "name") == [("d[0].total", 0), ("d[0].total", 0), ("d[1].total", 10), ("d[2].total", 20)]
 
 
+def test_numbers_as_yaml_writes_them():
+    result = experiment("until: 0\nreplications: 2.0\nset: {n: +4}\nsweep: {scale: [.5, 2.]}\nwatch: total\n")
+    assert means(result, "scale") == [(".5", 2), ("2.", 8)] and result.rows[0]["replications"] == "2"
+
+
 def test_a_leading_wildcard_needs_no_quotes():
     model = DICE + "coupled Two { component a = Dice(n: 2); component b = Dice(n: 3); }"
     for watch in ("*.total", "[*.total]", "\n  - *.total"):

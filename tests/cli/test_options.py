@@ -109,6 +109,30 @@ def test_a_file_of_another_kind_in_place_of_the_model(name, words):
     assert words in run(write(name, "model: m.devs\n"), code=1).err
 
 
+@pytest.mark.parametrize(
+    "setting, row",
+    [
+        ("flag=True", "1,0,0"),
+        ("flag=ON", "1,0,0"),
+        ("flag=1", "1,0,0"),
+        ("flag=No", "0,0,0"),
+        ("flag=yes", "0,0,0"),  # the model's own constant
+        ("x=.5", "0,0.5,0"),
+        ("x=-2.", "0,-2,0"),
+        ("x=1-3", "0,-2,0"),
+        ("n=+7", "0,0,7"),
+        ("n=2.5", None),
+        ("n=9223372036854775808", None),
+        ("x=1e400", None),
+        ("flag=2", None),
+    ],
+)
+def test_set_takes_the_spellings_of_yaml(setting, row):
+    model = write("m.devs", "const yes = false; atomic A(flag: bool = false, x: real = 0, n: int = 0) { }")
+    result = run(model, "--set", setting, "--watch", "flag,x,n", code=0 if row else 2)
+    assert result.out == (f"time,flag,x,n\n0,{row}\n" if row else "")
+
+
 def test_top_chooses_the_root():
     assert run(SHOP, "--top", "Generator", "--until", 7, "--counts").counts["internal"] == 3
     assert "Generator" in run(SHOP, "--top", "Generater", code=1).err
