@@ -17,8 +17,7 @@ typedef struct {
   uint32_t waiting;      // of a class: how many must still get their rank before it
   uint32_t rank;         // of a class
   Numbers later;         // of a class: those whose values some part takes after its own
-  bool tangled;          // of a group: it does not fold
-  uint32_t reach;
+  Appetite appetite;     // of a group
 } Pin;
 
 typedef struct {
@@ -183,8 +182,9 @@ static void join_pins(Wiring *wiring) {
   }
   for (size_t i = 0; i < count; i++) {
     const Appetite *appetite = &wiring->appetites[arrivals[i].part];
-    Pin *group = &pins[group_of(pins, arrivals[i].pin)];
-    group->tangled |= !appetite->folds || wiring->linked;
+    Appetite *group = &pins[group_of(pins, arrivals[i].pin)].appetite;
+    group->folds &= appetite->folds && !wiring->linked;
+    group->counts |= appetite->counts;
     if (appetite->reach > group->reach) group->reach = appetite->reach;
     if (!i || arrivals[i - 1].part != arrivals[i].part || arrivals[i - 1].place == arrivals[i].place) continue;
     uint32_t earlier = class_of(pins, arrivals[i - 1].pin), later = class_of(pins, arrivals[i].pin);
@@ -208,7 +208,7 @@ static void rank_classes(Wiring *wiring) {
   for (uint32_t i = 0; i < wiring->pins.count; i++) {
     if (!pins[i].waiting) continue;
     pins[i].rank = (uint32_t)order.count + i;
-    pins[group_of(pins, i)].tangled = true;
+    pins[group_of(pins, i)].appetite.folds = false;
   }
   vec_free(&order);
 }
@@ -253,7 +253,7 @@ static void list_symbols(Alphabet *alphabet, Wiring *wiring) {
   for (uint32_t i = 0; i < count; i++) {
     const Pin *group = &pins[seats[i].group];
     if (!i || seats[i].group != seats[i - 1].group)
-      vec_push(&alphabet->groups, (Group){(uint32_t)alphabet->symbols.count, 0, !group->tangled, group->reach});
+      vec_push(&alphabet->groups, (Group){(uint32_t)alphabet->symbols.count, 0, group->appetite});
     rank += i && seats[i].rank != seats[i - 1].rank;
     groups[seats[i].pin] = (uint32_t)alphabet->groups.count - 1;
     add_symbols(alphabet, pins[seats[i].pin].port, rank, groups[seats[i].pin]);
@@ -271,7 +271,7 @@ static void list_pins(Wiring *wiring, const Network *network) {
     const IrPort *port = root->ports[i];
     for (uint32_t k = 0; port->is_input && k < network_port_size(network, ROOT_NODE, port); k++) {
       uint32_t pin = (uint32_t)wiring->pins.count;
-      vec_push(&wiring->pins, (Pin){{ROOT_NODE, port, k}, .class = pin, .group = pin});
+      vec_push(&wiring->pins, (Pin){{ROOT_NODE, port, k}, .class = pin, .group = pin, .appetite.folds = true});
     }
   }
 }

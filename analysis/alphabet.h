@@ -20,10 +20,16 @@ typedef struct {
   uint32_t rank, group;
 } Symbol;
 
+// How a part takes its bags.
+typedef struct {
+  bool folds;
+  bool counts;    // it may compute with a bag's size, or remember the values within one
+  uint32_t reach; // the largest size of a bag that it may single out
+} Appetite;
+
 typedef struct {
   uint32_t first, count; // its symbols
-  bool folds;
-  uint32_t reach; // the largest size of a bag that a receiver may single out
+  Appetite appetite;     // of all its receivers together
 } Group;
 
 typedef struct {
@@ -38,12 +44,6 @@ typedef struct {
 
 // A group's bit in a set. Groups may share one, which costs only time.
 static inline uint64_t group_bit(uint32_t group) { return (uint64_t)1 << group % 64; }
-
-// How a part takes its bags.
-typedef struct {
-  bool folds;
-  uint32_t reach;
-} Appetite;
 
 // False, after errors, unless the roots have the same inputs, and few enough values at them.
 bool alphabet_check(const Network *const *networks, uint32_t count, Diag *diag);

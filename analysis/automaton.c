@@ -79,6 +79,10 @@ uint32_t automaton_part_clock(const Automaton *system, uint32_t location, uint32
   return place;
 }
 
+uint32_t automaton_local(const Automaton *system, uint32_t location, uint32_t part) {
+  return automaton_key(system, location)->locals[part];
+}
+
 uint32_t automaton_phase(const Automaton *system, uint32_t location, uint32_t part) {
   return part_local(&system->parts[part], automaton_key(system, location)->locals[part])->phase;
 }
@@ -136,7 +140,7 @@ static bool start_side(Automaton *system, uint32_t index) {
 static bool connect_inputs(Automaton *system, const Network *const *networks) {
   Appetite *appetites = mem_alloc(system->part_count, sizeof *appetites);
   for (uint32_t i = 0; i < system->part_count; i++)
-    appetites[i] = (Appetite){system->parts[i].usage->folds, system->parts[i].reach};
+    appetites[i] = (Appetite){system->parts[i].usage->folds, system->parts[i].usage->counts, system->parts[i].reach};
   Alphabet *alphabet = &system->alphabet;
   alphabet_build(alphabet, networks, system->side_count, appetites);
   free(appetites);

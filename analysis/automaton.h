@@ -117,9 +117,12 @@ Output automaton_output(const Automaton *system, uint32_t output);
 // The atomic components of all sides, in model order, are the system's *parts*.
 uint32_t automaton_part_count(const Automaton *system);
 uint32_t automaton_part_node(const Automaton *system, uint32_t part, uint32_t *side);
+// A number that is the same where the part has the same share of two locations.
+uint32_t automaton_local(const Automaton *system, uint32_t location, uint32_t part);
 // Its place among the part's phases; 0 if the part has none.
 uint32_t automaton_phase(const Automaton *system, uint32_t location, uint32_t part);
-// Whether the variable only counts down to a deadline, as in `sigma -= elapsed`. It is then a clock, and no state.
+// Whether the variable only counts down to a deadline, as in `sigma -= elapsed`. It is then a clock, and a state has
+// only whether it runs: automaton_load gives it `inf` if it does not.
 bool automaton_is_timer(const Automaton *system, uint32_t part, const IrVar *var);
 // Gives the state to the components of a side's simulation, for probes and for component_var, until the next call here.
 Simulation *automaton_load(Automaton *system, uint32_t state, uint32_t side);

@@ -1,5 +1,7 @@
 #include "analysis/describe.h"
 
+#include <math.h>
+
 #include "runtime/vm/value_text.h"
 
 void describe_part(Buffer *out, const Automaton *system, uint32_t part) {
@@ -26,10 +28,22 @@ bool describe_next_var(const Automaton *system, uint32_t side, VarCursor *cursor
     const IrModel *model = network_model(automaton_network(system, owner), cursor->node);
     while (owner == side && cursor->next < model->var_count) {
       cursor->var = model->vars[cursor->next++];
-      if (cursor->var->kind == VAR_STATE && !automaton_is_timer(system, cursor->part, cursor->var)) return true;
+      if (cursor->var->kind == VAR_STATE) return true;
     }
   }
   return false;
+}
+
+const char *describe_timer(const Automaton *system, const Simulation *sim, VarCursor at) {
+  if (!automaton_is_timer(system, at.part, at.var)) return NULL;
+  return isinf(component_var(sim_component(sim, at.node), at.var)->r) ? "off" : "running";
+}
+
+void describe_value(Buffer *out, const Automaton *system, const Simulation *sim, VarCursor at) {
+  const char *timer = describe_timer(system, sim, at);
+  describe_var(out, system, at.part, at.var);
+  buffer_printf(out, "=%s", timer ? timer : "");
+  if (!timer) value_literal(out, at.var->type, component_var(sim_component(sim, at.node), at.var));
 }
 
 void describe_state(Buffer *out, Automaton *system, uint32_t state, uint32_t side, const char *separator) {
@@ -37,9 +51,7 @@ void describe_state(Buffer *out, Automaton *system, uint32_t state, uint32_t sid
   size_t start = out->length;
   for (VarCursor at = {0}; describe_next_var(system, side, &at);) {
     if (out->length > start) buffer_add_text(out, separator);
-    describe_var(out, system, at.part, at.var);
-    buffer_add_char(out, '=');
-    value_literal(out, at.var->type, component_var(sim_component(sim, at.node), at.var));
+    describe_value(out, system, sim, at);
   }
   if (out->length == start) buffer_add_text(out, "(no variables)");
 }

@@ -18,6 +18,10 @@ bool describe_next_var(const Automaton *system, uint32_t side, VarCursor *cursor
 void describe_part(Buffer *out, const Automaton *system, uint32_t part);
 // As a condition names it: `tank.phase`, or `phase` if the root is atomic.
 void describe_var(Buffer *out, const Automaton *system, uint32_t part, const IrVar *var);
+// `running` or `off` if the variable is a timer, and else NULL. Here and below, `sim` is from automaton_load.
+const char *describe_timer(const Automaton *system, const Simulation *sim, VarCursor at);
+// `tank.phase=low_out`.
+void describe_value(Buffer *out, const Automaton *system, const Simulation *sim, VarCursor at);
 // One side's variables, with `separator` between them: `pump.phase=stop tank.phase=low_out`.
 void describe_state(Buffer *out, Automaton *system, uint32_t state, uint32_t side, const char *separator);
 // The inputs, the components that fired and the outputs: `pw?ON`, `tank: low!ON`.

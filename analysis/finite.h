@@ -12,6 +12,7 @@ typedef struct {
   uint32_t phase;       // in which it can be evaluated
   bool at, past;        // whether the answer changes as the subject reaches the constant, and as it passes it
   const Code *constant; // runs on the component
+  const Type *type;     // of that: a number, or a list of them, any of which may be meant
 } Comparison;
 
 typedef struct {
@@ -19,7 +20,8 @@ typedef struct {
   Span measured; // the first use of `elapsed` that is no comparison, if there is one
   // The variable that all such uses are subtracted from, provided that it does nothing but give the time advance.
   const IrVar *timer;
-  bool folds; // it takes a bag value by value
+  bool folds;  // it takes a bag value by value
+  bool counts; // it may compute with a bag's size, or remember the values within one
 } Usage;
 
 // False after errors, one for each place that makes the model not finite.

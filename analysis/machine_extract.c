@@ -36,7 +36,7 @@ typedef struct {
   Automaton *system;
   const Alphabet *alphabet;
   const IrModel *model;
-  uint32_t depth;
+  Care care;
   bool folds;
   size_t spare;
   VEC(bool) admitted; // by location
@@ -125,6 +125,14 @@ typedef struct {
   bool plain;         // so far, that state takes every ending as the bag's rest is taken
 } Comparing;
 
+static bool are_alike(const Extraction *e, Outcome a, Outcome b) {
+  if (a.keeps != b.keeps || a.spent != b.spent) return false;
+  if (a.location == b.location) return true;
+  return e->care.overlooks_timer && b.location != NO_LOCATION &&
+         automaton_state(e->system, a.location) == automaton_state(e->system, b.location) &&
+         duration_of(e, a.location) == duration_of(e, b.location);
+}
+
 static void try_ending(Extraction *e, Comparing *c) {
   uint32_t size = (uint32_t)e->bag.count;
   Outcome whole = try_bag(e, c->at, e->bag.items, size, NULL);
@@ -132,7 +140,7 @@ static void try_ending(Extraction *e, Comparing *c) {
   if (!c->plain || whole.location == NO_LOCATION) return;
   Outcome split = try_bag(e, c->onward, e->bag.items + c->size, size - c->size, NULL);
   if (split.location != NO_LOCATION) split = make_outcome(e, c->at, split.location, c->kept && split.keeps);
-  c->plain = !memcmp(&whole, &split, sizeof whole);
+  c->plain = are_alike(e, whole, split);
 }
 
 static void try_endings(Extraction *e, Comparing *c, uint32_t depth) {
@@ -148,11 +156,12 @@ static void try_endings(Extraction *e, Comparing *c, uint32_t depth) {
 static void try_repeats(Extraction *e, Comparing *c) {
   for (uint32_t symbol = 0; symbol < e->alphabet->symbols.count; symbol++) {
     const Symbol *one = &e->alphabet->symbols.items[symbol];
-    uint32_t reach = e->alphabet->groups.items[one->group].reach;
+    Appetite appetite = e->alphabet->groups.items[one->group].appetite;
+    uint32_t reach = appetite.counts && e->care.long_bags ? SEARCH_MAX_BAG : appetite.reach;
     if (one->rank < rank_after(e, e->bag.items, c->size)) continue;
     for (uint32_t count = 1; count <= reach && count <= SEARCH_MAX_BAG; count++) {
       vec_push(&e->bag, symbol);
-      if (count > e->depth) try_ending(e, c);
+      if (count > e->care.depth) try_ending(e, c);
     }
     e->bag.count = c->size;
   }
@@ -168,7 +177,7 @@ static MachineMove follow_bag(Extraction *e, Meeting at, Outcome outcome) {
   e->signature.count = 0;
   vec_push(&e->signature, (Outcome){.location = rank_after(e, e->bag.items, c.size)});
   vec_push(&e->signature, outcome);
-  try_endings(e, &c, e->depth);
+  try_endings(e, &c, e->care.depth);
   try_repeats(e, &c);
   if (c.plain || c.size == LONGEST_BAG) return (MachineMove){.target = state_of(e, outcome), .keeps = outcome.keeps};
   uint32_t state = intern(&e->keys, e->signature.items, e->signature.count * sizeof(Outcome));
@@ -297,7 +306,7 @@ static void add_ports(Extraction *e) {
     const Symbol *symbol = &e->alphabet->symbols.items[i];
     uint32_t event = machine_event(e->machine, symbol->port->index, symbol->index, symbol->literal);
     e->machine->events.items[event].rank = symbol->rank;
-    e->folds &= e->alphabet->groups.items[symbol->group].folds;
+    e->folds &= e->alphabet->groups.items[symbol->group].appetite.folds;
   }
 }
 
@@ -312,11 +321,12 @@ static void admit_locations(Extraction *e, const Search *search) {
   e->spare = plain ? SPARE_LOCATIONS + e->admitted.count : 0;
 }
 
-void machine_extract(Machine *machine, const Search *search, uint32_t depth) {
+void machine_extract(Machine *machine, const Search *search, Care care) {
   Automaton *system = search->system;
   const Network *network = automaton_network(system, 0);
-  Extraction e = {machine, system, automaton_alphabet(system), network_model(network, ROOT_NODE), 1, .folds = true};
-  for (size_t endings = e.alphabet->symbols.count; e.depth < depth && endings <= MOST_ENDINGS; e.depth++)
+  Extraction e = {machine, system, automaton_alphabet(system), network_model(network, ROOT_NODE), care, .folds = true};
+  e.care.depth = 1;
+  for (size_t endings = e.alphabet->symbols.count; e.care.depth < care.depth && endings <= MOST_ENDINGS; e.care.depth++)
     endings *= e.alphabet->symbols.count;
   Diag ignored = {0};
   Diag *diag = automaton_report_to(system, &ignored);

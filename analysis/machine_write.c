@@ -152,16 +152,23 @@ static void write_mode_next(const Phases *p, const Branch *branch, uint32_t stat
   write_goto(p, after_deadline(p, state));
 }
 
-static void write_shared_after(const Phases *p, uint32_t phase) {
-  bool sends = false;
-  for (uint32_t i = phase; i != NO_STATE; i = p->seats[i].follow) sends |= p->timed[i] && p->states[i].outputs.count;
-  if (sends) {
-    buffer_add_text(p->writer.out, " emit {\n");
-    write_by_mode(p, &(Branch){.write = write_mode_sends}, phase, mode_count(p, phase), BODY_INDENT);
+static bool sends_alike(const MachineState *a, const MachineState *b) {
+  size_t count = a->outputs.count;
+  return count == b->outputs.count && (!count || !memcmp(a->outputs.items, b->outputs.items, count * sizeof(uint32_t)));
+}
+
+static void write_emit(const Phases *p, uint32_t phase) {
+  bool alike = true;
+  for (uint32_t i = phase; i != NO_STATE; i = p->seats[i].follow)
+    alike &= !p->timed[i] || sends_alike(&p->states[i], &p->states[phase]);
+  if (alike) {
+    if (p->states[phase].outputs.count) buffer_add_text(p->writer.out, " emit ");
+    writer_sends(&p->writer, &p->states[phase], ", ");
+    return;
   }
-  buffer_add_text(p->writer.out, sends ? "    } {\n" : " {\n");
-  write_by_mode(p, &(Branch){.write = write_mode_next}, phase, mode_count(p, phase), BODY_INDENT);
-  buffer_add_text(p->writer.out, "    }\n");
+  buffer_add_text(p->writer.out, " emit {\n");
+  write_by_mode(p, &(Branch){.write = write_mode_sends}, phase, mode_count(p, phase), BODY_INDENT);
+  buffer_add_text(p->writer.out, "    }");
 }
 
 static void write_after(const Phases *p, uint32_t phase) {
@@ -170,13 +177,14 @@ static void write_after(const Phases *p, uint32_t phase) {
   if (!timed) return;
   buffer_add_text(p->writer.out, "    after ");
   write_duration(p, phase);
-  if (!is_alone(p, phase)) {
-    write_shared_after(p, phase);
+  write_emit(p, phase);
+  if (is_alone(p, phase)) {
+    write_tail(p, phase, after_deadline(p, phase), false);
     return;
   }
-  if (p->states[phase].outputs.count) buffer_add_text(p->writer.out, " emit ");
-  writer_sends(&p->writer, &p->states[phase], ", ");
-  write_tail(p, phase, after_deadline(p, phase), false);
+  buffer_add_text(p->writer.out, " {\n");
+  write_by_mode(p, &(Branch){.write = write_mode_next}, phase, mode_count(p, phase), BODY_INDENT);
+  buffer_add_text(p->writer.out, "    }\n");
 }
 
 static bool is_pattern(const char *value) {

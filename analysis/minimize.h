@@ -5,10 +5,17 @@
 #include "analysis/machine.h"
 #include "analysis/search.h"
 
+// Where the model looks at bags as a whole, two beginnings of a bag count as alike if no ending that is tried tells
+// them apart. Less care gives a plainer table, which may be wrong.
+typedef struct {
+  uint32_t depth;       // every ending of up to this many values is tried
+  bool long_bags;       // and so is each value many times over, if the model counts
+  bool overlooks_timer; // a countdown that has just been set is as good as one that has run for no time
+} Care;
+
 // Fills an empty machine with the table of the atomic model that a complete search has gone through. The machine
-// borrows names from the model. Where the model looks at bags as a whole, two beginnings of a bag count as alike if no
-// ending of up to `depth` values tells them apart.
-void machine_extract(Machine *machine, const Search *search, uint32_t depth);
+// borrows names from the model.
+void machine_extract(Machine *machine, const Search *search, Care care);
 
 // Merges states, fuses silent steps and drops what no input from outside can bring about, until nothing changes.
 void machine_reduce(Machine *machine);

@@ -29,19 +29,28 @@ static Tick first_tick(const Clock *clock, double constant, bool past) {
   return low;
 }
 
+static void add_cuts_at(Part *part, const Comparison *comparison, const Type *type, const Slot *constant) {
+  if (type->kind == TYPE_LIST) {
+    for (size_t i = 0; i < list_count(constant->list); i++)
+      add_cuts_at(part, comparison, type->element, list_at(constant->list, i));
+    return;
+  }
+  for (int past = 0; past < 2; past++) {
+    Tick at = first_tick(clock_of(part), type->kind == TYPE_INT ? (double)constant->i : constant->r, past);
+    if ((past ? comparison->past : comparison->at) && at > 0 && at < TICK_LAST)
+      vec_push(&part->cuts, (Cut){comparison->subject, at});
+  }
+}
+
 static void add_cuts(Part *part, const Comparison *comparison) {
   Slot constant;
   // A constant that faults here does so too if a run ever reaches it.
   if (!vm_call(&part->sim->vm, comparison->constant, part->component->slots, NULL, &constant)) return;
-  if (comparison->subject == EXPR_BAG) {
-    if (constant.i >= part->reach) part->reach = constant.i < INT32_MAX ? (uint32_t)constant.i + 1 : INT32_MAX;
-    return;
-  }
-  for (int past = 0; past < 2; past++) {
-    Tick at = first_tick(clock_of(part), constant.r, past);
-    if ((past ? comparison->past : comparison->at) && at > 0 && at < TICK_LAST)
-      vec_push(&part->cuts, (Cut){comparison->subject, at});
-  }
+  if (comparison->subject != EXPR_BAG)
+    add_cuts_at(part, comparison, comparison->type, &constant);
+  else if (constant.i >= part->reach)
+    part->reach = constant.i < INT32_MAX ? (uint32_t)constant.i + 1 : INT32_MAX;
+  if (comparison->type->on_heap) value_release(&part->sim->vm.heap, comparison->type, &constant);
 }
 
 void part_init(Part *part, Simulation *sim, Component *component, const Usage *usage) {
@@ -87,10 +96,6 @@ Cell part_cell(const Part *part, const Local *local, ExprKind clock, Tick value)
 
 // ---- Loading
 
-static bool is_stored(const Part *part, const IrVar *var, VarKind kind) {
-  return var->kind == kind && var != part->timer;
-}
-
 static void load_vars(Part *part, VarKind kind, uint32_t packed) {
   uint32_t *loaded = &part->loaded[kind == VAR_HIDDEN];
   if (*loaded == packed) return;
@@ -98,7 +103,7 @@ static void load_vars(Part *part, VarKind kind, uint32_t packed) {
   const char *bytes = part->packed.keys.items[packed].bytes;
   for (uint32_t i = 0; i < model->var_count; i++) {
     const IrVar *var = model->vars[i];
-    if (!is_stored(part, var, kind)) continue;
+    if (var->kind != kind) continue;
     Slot *slots = component_var(part->component, var);
     if (var->type->on_heap) value_release(&part->sim->vm.heap, var->type, slots);
     bytes = unpack_value(bytes, &part->sim->vm.heap, var->type, slots);
@@ -134,6 +139,7 @@ static Tick begin_trial(Part *part, const Local *local, Tick elapsed, int index)
   trial->given = clock_units(clock_of(part), add_ticks(late, TRIAL_TICKS)) * (index ? M_PI : M_SQRT2);
   if (local->status == TIMER_KNOWN && !isfinite(local->timer)) trial->given = local->timer;
   component_var(part->component, part->timer)->r = trial->given;
+  part->loaded[0] = INTERN_NONE;
   return elapsed;
 }
 
@@ -164,7 +170,7 @@ static bool read_vars(Part *part, VarKind kind, uint32_t *packed, Diag *diag) {
   bytes->length = 0;
   for (uint32_t i = 0; i < model->var_count; i++) {
     const IrVar *var = model->vars[i];
-    if (!is_stored(part, var, kind)) continue;
+    if (var->kind != kind) continue;
     size_t start = bytes->length;
     bool fits = pack_value(bytes, var->type, component_var(part->component, var), part->most_bytes);
     if (!largest || bytes->length - start > largest_size) {
@@ -229,10 +235,8 @@ static bool read_own_clocks(const Part *part, const Local *before, Local *local,
   Tick entered = component->slots[component->layout->entered].i;
   local->duration = component->deadline > TICK_LAST ? component->deadline : component->deadline - entered;
   *restarted = entered == 0;
-  if (!part->timer) return true;
-  if (before) return read_timer(part, before, local, restarted) || finite_refuse_elapsed(part->usage, diag);
-  local->timer = component_var(component, part->timer)->r;
-  return true;
+  return !part->timer || !before || read_timer(part, before, local, restarted) ||
+         finite_refuse_elapsed(part->usage, diag);
 }
 
 static bool refuse_duration(const Part *part, const Local *local, Diag *diag) {
@@ -246,6 +250,11 @@ static bool refuse_duration(const Part *part, const Local *local, Diag *diag) {
 bool part_read(Part *part, const Local *before, uint32_t *local, bool *restarted, Diag *diag) {
   Local read = before ? *before : (Local){0};
   if (!before || part->touched) {
+    if (part->timer) {
+      double *timer = &component_var(part->component, part->timer)->r;
+      if (!before) read.timer = *timer;
+      *timer = part->component->deadline == TICK_NEVER ? INFINITY : 0;
+    }
     if (!read_vars(part, VAR_HIDDEN, &read.hidden, diag) || !read_vars(part, VAR_STATE, &read.values, diag))
       return false;
     if (!before) part->most_bytes = part->scratch.length * GROWTH_FACTOR + GROWTH_BYTES;
@@ -268,7 +277,7 @@ const IrVar *part_busiest(Part *part, size_t *count) {
   *count = 0;
   for (uint32_t i = 0; i < model->var_count; i++) {
     const IrVar *var = model->vars[i];
-    if (!is_stored(part, var, VAR_STATE)) continue;
+    if (var->kind != VAR_STATE) continue;
     Interner seen = {0};
     for (size_t k = 0; k < locals; k += step) {
       part_load_values(part, part_local(part, (uint32_t)k)->values);

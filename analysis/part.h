@@ -48,7 +48,7 @@ typedef struct {
   Simulation *sim;
   Component *component;
   const Usage *usage;
-  const IrVar *timer; // NULL unless it is driven
+  const IrVar *timer; // NULL unless it is driven. It is packed as `inf` with no deadline, and else as 0
   uint32_t side, reach;
   bool driven;
   bool touched, fired; // by the last step

@@ -49,7 +49,8 @@ Tick reaction_boundary(const Reaction *earlier, const Reaction *later);
 // If the system lacks event-determinacy, says so, with a line for each response to no input that goes with several
 // responses to an input. State k is called `sk`, here and in the model.
 void realization_report_splits(const Realization *realization, Buffer *report);
+bool realization_may_be_called(const char *name);
 // Appends the model as .devs text.
-void realization_write(const Realization *realization, Buffer *out);
+void realization_write(const Realization *realization, const char *name, Buffer *out);
 
 #endif

@@ -87,7 +87,7 @@ static inline bool observations_sends(const Observations *seen, const SeenInstan
 }
 
 // `port` or `port[2]`.
-void observations_port_text(const Observations *seen, uint32_t event, Buffer *out);
+void observations_port_text(const Observations *seen, uint32_t number, Buffer *out);
 // `port?value` or `port[2]!value`.
 void observations_event_text(const Observations *seen, uint32_t event, Buffer *out);
 

@@ -1,6 +1,9 @@
 // The part of analysis/realize.h that writes a realization as a model.
 #include "analysis/machine.h"
 #include "analysis/realize.h"
+#include "lexer/lexer.h"
+
+static const char *const type_names[] = {NULL, "bool", "int", "real", NULL, "string"}; // by SeenType
 
 typedef struct {
   const Realization *realization;
@@ -37,7 +40,6 @@ static void take_name(Writer *writer, const char *name) { intern(&writer->machin
 
 // Ports and events keep their numbers.
 static void add_ports(Writer *writer, Buffer *out) {
-  static const char *const types[] = {NULL, "bool", "int", "real", NULL, "string"};
   const Observations *seen = writer->realization->seen;
   for (size_t i = 0; i < seen->ports.count; i++) take_name(writer, seen->ports.items[i].name);
   for (const SeenEvent *event = seen->events.items; event < seen->events.items + seen->events.count; event++)
@@ -45,7 +47,7 @@ static void add_ports(Writer *writer, Buffer *out) {
   size_t start = out->length;
   for (uint32_t i = 0; i < seen->ports.count; i++) {
     const SeenPort *port = &seen->ports.items[i];
-    const char *type = port->type == SEEN_ENUM ? declare_enum(writer, i, out) : types[port->type];
+    const char *type = port->type == SEEN_ENUM ? declare_enum(writer, i, out) : type_names[port->type];
     machine_port(&writer->machine, (MachinePort){port->name, type, port->is_input, port->size > 0, port->size});
   }
   if (out->length > start) buffer_add_char(out, '\n');
@@ -93,13 +95,20 @@ static void fill_state(Writer *writer, uint32_t number) {
   sender->next = state->next;
 }
 
-void realization_write(const Realization *realization, Buffer *out) {
+bool realization_may_be_called(const char *name) {
+  for (size_t i = 0; i < COUNT_OF(type_names); i++)
+    if (type_names[i] && !strcmp(name, type_names[i])) return false;
+  return lexer_is_name(name, strlen(name));
+}
+
+void realization_write(const Realization *realization, const char *name, Buffer *out) {
   const Observations *seen = realization->seen;
-  Writer writer = {.realization = realization, .machine = {.name = "Realization", .clock = seen->clock}};
+  Writer writer = {.realization = realization, .machine = {.name = name, .clock = seen->clock}};
   buffer_printf(out, "// Written by `devsim realize`, from %zu log%s.\n", seen->logs.count,
                 seen->logs.count == 1 ? "" : "s");
   if (seen->clock.exponent != CLOCK_DEFAULT_EXPONENT) buffer_printf(out, "resolution 1e%d;\n", seen->clock.exponent);
   buffer_add_char(out, '\n');
+  take_name(&writer, name);
   add_ports(&writer, out);
   for (uint32_t i = 0; i < realization->states.count; i++) add_state(&writer, i, "");
   for (uint32_t i = 0; i < realization->states.count; i++) fill_state(&writer, i);

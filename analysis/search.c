@@ -29,8 +29,8 @@ static bool take_inputs(Searcher *s, Zone zone, Door door) {
     uint32_t end = group->first + group->count;
     if (door.barred & group_bit(i) || symbols[end - 1].rank < door.rank) continue;
     Door past = {symbols[end - 1].rank + 1, door.barred};
-    if (!group->folds && !search_bags(s, zone, ACTION_DELIVER, i, i + 1, UINT64_MAX, past)) return false;
-    for (uint32_t k = group->first; group->folds && k < end; k++)
+    if (!group->appetite.folds && !search_bags(s, zone, ACTION_DELIVER, i, i + 1, UINT64_MAX, past)) return false;
+    for (uint32_t k = group->first; group->appetite.folds && k < end; k++)
       if (symbols[k].rank >= door.rank &&
           !take(s, zone, (Action){ACTION_DELIVER, &k, 1}, (Door){symbols[k].rank, door.barred}))
         return false;
@@ -148,6 +148,7 @@ static void free_searcher(Searcher *s) {
                     s->instants.items,     s->arrival.items,   s->waited.items,
                     s->bags.symbols.items, s->bags.bags.items, s->bags.outcomes.items};
   for (size_t i = 0; i < COUNT_OF(blocks); i++) free(blocks[i]);
+  survey_free(&s->survey);
   intern_free(&s->closed);
   rows_free(&s->edges);
   moves_free(&s->openings);
@@ -157,6 +158,7 @@ static void free_searcher(Searcher *s) {
 SearchEnd search_run(Search *search, Automaton *system, const SearchOptions *options, Diag *diag) {
   Searcher s = {search, system, automaton_alphabet(system), options, diag, .joins = automaton_input_joins(system)};
   s.edges.width = sizeof(Edge);
+  s.survey.situations.width = sizeof s.survey.situation;
   size_t memory = memory_allowed();
   search->system = system;
   start(&s);

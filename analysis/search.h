@@ -65,7 +65,7 @@ struct Search {
   VEC(Edge) edges;       // distinct
   VEC(uint32_t) loop;    // visits that follow each other for ever in one instant; empty if the model is legitimate
   Mishap mishap;
-  bool bags_cut; // bags of SEARCH_MAX_BAG values were still leading to new locations
+  bool bags_cut; // bags of SEARCH_MAX_BAG values were still leading to new locations, or the survey ran out of credit
   bool uneven;   // of two sides: they do not always make the same steps with the same outputs
   Arena zones;
 };

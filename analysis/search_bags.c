@@ -3,6 +3,7 @@
 //   - it has led to a new location, or
 //   - it is short, and no bag with the same symbols in it has had the same outcome, or
 //   - its last symbol has not yet come as often as the largest count that a receiver tests for.
+// Receivers that count get the trials of search_survey.c as well.
 #include "analysis/search_core.h"
 
 enum { SHORT_BAG = 3, MOST_SHORT_BAGS = 256, MOST_TOLD_APART = 6 };
@@ -28,15 +29,27 @@ static void extend_by_all(Searcher *s, uint32_t index) {
     if (rank_of(s, i) >= least) extend(s, index, i);
 }
 
-static bool is_new_outcome(Searcher *s, Bag bag) {
-  const Moves *moves = &s->moves;
-  uint64_t hash = rows_hash(rank_of(s, bag.last), &bag.present, sizeof bag.present);
+uint64_t bags_effect(const Moves *moves) {
+  uint64_t hash = rows_hash(0, moves->maps.items, moves->maps.count * sizeof(uint32_t));
   for (size_t i = 0; i < moves->list.count; i++) hash = rows_hash(hash, &moves->list.items[i].target, sizeof(uint32_t));
-  hash = rows_hash(hash, moves->maps.items, moves->maps.count * sizeof(uint32_t));
-  hash = rows_hash(hash, moves->bounds.items, moves->bounds.count * sizeof(Tick));
-  for (size_t i = 0; i < s->bags.outcomes.count; i++)
-    if (s->bags.outcomes.items[i] == hash) return false;
-  vec_push(&s->bags.outcomes, hash);
+  return rows_hash(hash, moves->bounds.items, moves->bounds.count * sizeof(Tick));
+}
+
+bool hashes_add(Hashes *hashes, uint64_t hash) {
+  for (size_t i = hashes->count; i-- > 0;)
+    if (hashes->items[i] == hash) return false;
+  vec_push(hashes, hash);
+  return true;
+}
+
+static bool is_new_outcome(Searcher *s, Bag bag) {
+  uint64_t key[] = {bag.present, rank_of(s, bag.last)};
+  return hashes_add(&s->bags.outcomes, rows_hash(bags_effect(&s->moves), key, sizeof key));
+}
+
+bool bags_store_moves(Searcher *s) {
+  for (size_t i = 0; i < s->moves.list.count; i++)
+    if (!store_move(s, &s->moves.list.items[i], s->bags.action, s->bags.door)) return false;
   return true;
 }
 
@@ -47,8 +60,8 @@ static bool try_bag(Searcher *s, uint32_t index) {
   for (const Bag *part = &bag; part->size; part = &b->bags.items[part->shorter])
     symbols[part->size - 1] = b->symbols.items[part->last];
   if (!search_moves(s, b->zone, (Action){b->action, symbols, bag.size}, &s->moves)) return false;
-  for (size_t i = 0; i < s->moves.list.count; i++)
-    if (!store_move(s, &s->moves.list.items[i], b->action, b->door)) return false;
+  if (!bags_store_moves(s)) return false;
+  if (b->counts) survey_note(s, bag.size);
   bool is_short = bag.size < SHORT_BAG + b->ranks + b->reach && b->outcomes.count < MOST_SHORT_BAGS;
   bool promising = (is_short && is_new_outcome(s, bag)) || bag.size == 1 || s->newest > newest;
   if (bag.size == SEARCH_MAX_BAG)
@@ -68,15 +81,18 @@ bool search_bags(Searcher *s, Zone zone, ActionKind action, uint32_t first, uint
   for (uint32_t i = first; i < end; i++) {
     const Group *group = &s->alphabet->groups.items[i];
     if (!(set & group_bit(i))) continue;
+    b->groups |= group_bit(i);
     for (uint32_t k = 0; k < group->count; k++) vec_push(&b->symbols, group->first + k);
     b->ranks += symbols[group->first + group->count - 1].rank - symbols[group->first].rank + 1;
-    b->looks |= !group->folds || group->reach;
-    if (group->reach > b->reach) b->reach = group->reach;
+    b->looks |= !group->appetite.folds || group->appetite.reach;
+    b->counts |= group->appetite.counts;
+    if (group->appetite.reach > b->reach) b->reach = group->appetite.reach;
   }
+  if (b->counts) survey_begin(s);
   vec_push(&b->bags, (Bag){.last = UINT32_MAX});
   extend_by_all(s, 0);
   // The caller refuses a search that is past its limit, so there is no need to go further.
   for (uint32_t i = 1; i < b->bags.count && s->search->reached.count <= s->options->max_states; i++)
     if (!try_bag(s, i)) return false;
-  return true;
+  return !b->counts || survey_finish(s);
 }

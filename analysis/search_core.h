@@ -25,17 +25,31 @@ typedef struct {
   uint64_t present;
 } Bag;
 
+typedef VEC(uint64_t) Hashes;
+
 // The bags that are tried on one zone.
 typedef struct {
   Zone zone;
   ActionKind action;
   Door door;
   uint32_t reach, ranks;
+  uint64_t groups;
   bool looks; // some receiver may ask what a bag holds
+  bool counts;
   VEC(uint32_t) symbols;
   VEC(Bag) bags;
-  VEC(uint64_t) outcomes; // hashes
+  Hashes outcomes;
 } BagSearch;
+
+// The long bags that have proved to matter, for each *situation*: what the receivers' answer to a bag can depend on.
+typedef struct {
+  Rows situations;
+  VEC(size_t) ends;    // by situation: of its bags in `found`
+  VEC(uint32_t) found; // each bag's size, and then its symbols
+  uint64_t tries;
+  uint64_t situation; // of the zone in hand
+  Hashes effects;     // that bags have had on it
+} Survey;
 
 typedef struct {
   Search *search;
@@ -56,6 +70,7 @@ typedef struct {
   Rows edges;
   uint32_t newest; // the highest location that a move has led to
   BagSearch bags;
+  Survey survey;
   VEC(Tick) arrival, waited;
   Moves openings, moves;
 } Searcher;
@@ -77,6 +92,20 @@ bool search_moves(Searcher *s, Zone zone, Action action, Moves *moves);
 
 // Tries whole bags over the groups from `first` up to `end` that are in the set.
 bool search_bags(Searcher *s, Zone zone, ActionKind action, uint32_t first, uint32_t end, uint64_t set, Door door);
+// Records the Searcher's `moves` as those of a bag.
+bool bags_store_moves(Searcher *s);
+// The same for moves that lead to the same places.
+uint64_t bags_effect(const Moves *moves);
+// False if it was there.
+bool hashes_add(Hashes *hashes, uint64_t hash);
+
+// search_survey.c
+
+// For the zone of `bags`: begin, note the `moves` of each bag that is tried on it, and finish, which tries the rest.
+void survey_begin(Searcher *s);
+void survey_note(Searcher *s, uint32_t size);
+bool survey_finish(Searcher *s);
+void survey_free(Survey *survey);
 
 // search_loop.c
 

@@ -2,7 +2,6 @@
 #include "analysis/describe.h"
 #include "analysis/witness.h"
 #include "runtime/trace/format.h"
-#include "runtime/vm/value_text.h"
 
 enum { SHOWN_AT_EACH_END = 100, WIDEST_COLUMN = 40 };
 
@@ -29,9 +28,7 @@ static void list_vars(Buffer *out, Automaton *system, uint32_t state, uint32_t s
   const Simulation *sim = automaton_load(system, state, side);
   out->length = 0;
   for (VarCursor at = {0}; describe_next_var(system, side, &at);) {
-    describe_var(out, system, at.part, at.var);
-    buffer_add_char(out, '=');
-    value_literal(out, at.var->type, component_var(sim_component(sim, at.node), at.var));
+    describe_value(out, system, sim, at);
     buffer_add_char(out, '\0');
   }
 }
@@ -41,7 +38,7 @@ static void describe_changes(Buffer *out, Automaton *system, uint32_t from, uint
   list_vars(&before, system, from, side);
   list_vars(&after, system, to, side);
   for (size_t i = 0, k = 0; k < after.length; i += strlen(before.bytes + i) + 1, k += strlen(after.bytes + k) + 1)
-    if (strcmp(before.bytes + i, after.bytes + k) != 0) buffer_printf(out, " %s", after.bytes + k);
+    if (strcmp(buffer_text(&before) + i, after.bytes + k) != 0) buffer_printf(out, " %s", after.bytes + k);
   buffer_free(&before);
   buffer_free(&after);
 }

@@ -53,7 +53,8 @@ ExitCode analysis_answer(const Analysis *analysis, const Buffer *report, const W
 }
 
 void analysis_note_bags(const Search *search, Buffer *out) {
-  if (search->bags_cut) buffer_printf(out, "note: no more than %d inputs were tried at one instant\n", SEARCH_MAX_BAG);
+  if (search->bags_cut)
+    buffer_add_text(out, "note: the model counts simultaneous inputs, and not every long bag was tried\n");
 }
 
 // Lets a run along the way fail, so that the error reads as it does in a simulation.

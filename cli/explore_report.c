@@ -135,7 +135,11 @@ static void add_state(Json *json, uint32_t state) {
     describe_var(&json->text, json->system, at.part, at.var);
     add_string(json);
     buffer_add_text(json->out, ": ");
-    format_value(json->out, FORMAT_JSONL, at.var->type, component_var(sim_component(sim, at.node), at.var));
+    const char *timer = describe_timer(json->system, sim, at);
+    if (timer)
+      add_item(json, 0, timer);
+    else
+      format_value(json->out, FORMAT_JSONL, at.var->type, component_var(sim_component(sim, at.node), at.var));
   }
   buffer_add_char(json->out, '}');
 }

@@ -5,8 +5,9 @@
 #include "cli/command.h"
 #include "cli/output.h"
 
-// How many more values are tried after the beginning of a bag, to tell it from others.
-enum { FIRST_DEPTH = 2, LAST_DEPTH = 5 };
+// Each is tried in turn, until the result passes the check.
+static const Care cares[] = {
+    {2, .overlooks_timer = true}, {.depth = 2}, {.depth = 3}, {4, .long_bags = true}, {8, .long_bags = true}};
 
 static ExitCode load_text(Loaded *loaded, Buffer *text, Diag *diag) {
   LoadOptions options = {{"minimized.devs", buffer_text(text), .length = text->length}, true};
@@ -42,17 +43,19 @@ static ExitCode verify(Buffer *text, size_t *states, const Arguments *args, Diag
   return code == EXIT_FAILED ? EXIT_NO : code;
 }
 
-static ExitCode reduce(const Analysis *analysis, Buffer *text, size_t *states, const Arguments *args, Diag *diag) {
+static ExitCode reduce(Analysis *analysis, Buffer *text, size_t *states, const Arguments *args, Diag *diag) {
   const IrModel *root = network_model(automaton_network(analysis->system, 0), ROOT_NODE);
   ExitCode code = EXIT_NO;
-  for (uint32_t depth = FIRST_DEPTH; depth <= LAST_DEPTH && code == EXIT_NO; depth++) {
+  for (size_t i = 0; i < COUNT_OF(cares) && code == EXIT_NO; i++) {
     Machine machine = {0};
-    machine_extract(&machine, &analysis->search, depth);
+    machine_extract(&machine, &analysis->search, cares[i]);
     machine_reduce(&machine);
     text->length = 0;
     minimize_write(&machine, root, text);
     machine_free(&machine);
     code = verify(text, states, args, diag);
+    // No table holds a count without bound, as in `len(a) > len(b)`, and the check cannot try every bag.
+    analysis->search.bags_cut |= cares[i].long_bags;
   }
   if (code != EXIT_NO) return code;
   diag_error(diag, root->span, "`%s` cannot be written as a table of states that behaves the same", root->name);
@@ -61,11 +64,14 @@ static ExitCode reduce(const Analysis *analysis, Buffer *text, size_t *states, c
   return EXIT_REFUSED;
 }
 
-static ExitCode save(const Buffer *text, size_t before, size_t after, const Arguments *args, Diag *diag) {
+static ExitCode save(const Buffer *text, const Search *search, size_t after, const Arguments *args, Diag *diag) {
   const char *path = args_text(args, &option_output);
   Buffer summary = {0};
   // On standard output the model follows, and must still run.
-  buffer_printf(&summary, "%sstates: %zu -> %zu\n", output_is_standard(path) ? "// " : "", before, after);
+  const char *margin = output_is_standard(path) ? "// " : "";
+  buffer_printf(&summary, "%sstates: %zu -> %zu\n%s", margin, search->reached.count, after,
+                search->bags_cut ? margin : "");
+  analysis_note_bags(search, &summary);
   if (output_is_standard(path)) buffer_add(&summary, text->bytes, text->length);
   ExitCode code = output_is_standard(path) ? EXIT_DONE : output_write(path, text, diag);
   if (code == EXIT_DONE) code = output_write(NULL, &summary, diag);
@@ -89,7 +95,7 @@ static ExitCode minimize(const Arguments *args, Diag *diag) {
   if (code == EXIT_DONE) code = analysis_search(&analysis, args, diag);
   if (code == EXIT_DONE && analysis.search.loop.count) code = analysis_illegitimate(&analysis, args, diag);
   if (code == EXIT_DONE) code = reduce(&analysis, &text, &states, args, diag);
-  if (code == EXIT_DONE) code = save(&text, analysis.search.reached.count, states, args, diag);
+  if (code == EXIT_DONE) code = save(&text, &analysis.search, states, args, diag);
   buffer_free(&text);
   analysis_free(&analysis);
   load_free(&loaded);

@@ -5,15 +5,18 @@
 #include "cli/output.h"
 
 static const Option option_observed = {"--until", "T", "the time observed; by default to the last row of each log", 0};
+static const Option option_name = {"--top", "NAME", "the name of the model; by default Realization", 0};
 
 static bool read_options(const Arguments *args, ObservationOptions *options, int *exponent, Diag *diag) {
   const Argument *until = args_find(args, &option_observed);
   const Argument *resolution = args_find(args, &option_resolution);
+  const Argument *name = args_find(args, &option_name);
   Clock coarsest = clock_make(CLOCK_COARSEST_EXPONENT);
   Tick ticks = 0;
   double tick = 0;
   if (until && (!clock_parse(&coarsest, until->text, strlen(until->text), &ticks) || ticks == TICK_NEVER))
     return args_refuse(until, "a finite time that is not negative", diag);
+  if (name && !realization_may_be_called(name->text)) return args_refuse(name, "a name that a model can have", diag);
   if (!args_real(args, &option_resolution, &tick, diag)) return false;
   if (resolution && !clock_exponent(tick, exponent))
     return args_refuse(resolution, "a power of ten from 1e-18 to 1e18", diag);
@@ -24,7 +27,7 @@ static bool read_options(const Arguments *args, ObservationOptions *options, int
   return true;
 }
 
-static ExitCode write_model(const Observations *seen, const char *path, Buffer *report, Diag *diag) {
+static ExitCode write_model(const Observations *seen, const char *name, const char *path, Buffer *report, Diag *diag) {
   Realization realization = {0};
   realization_learn(&realization, seen);
   realization_simplify(&realization);
@@ -32,7 +35,7 @@ static ExitCode write_model(const Observations *seen, const char *path, Buffer *
   ExitCode code = EXIT_FAILED;
   if (realization_reproduces(&realization)) {
     Buffer model = {0};
-    realization_write(&realization, &model);
+    realization_write(&realization, name ? name : "Realization", &model);
     code = output_write(path, &model, diag);
     buffer_free(&model);
   } else {
@@ -56,7 +59,9 @@ static ExitCode realize(const Arguments *args, Diag *diag) {
   Buffer report = {0};
   ExitCode code = EXIT_REFUSED;
   if (observations_read(&seen, &options, diag))
-    code = observations_are_function(&seen, &report) ? write_model(&seen, path, &report, diag) : EXIT_NO;
+    code = observations_are_function(&seen, &report)
+               ? write_model(&seen, args_text(args, &option_name), path, &report, diag)
+               : EXIT_NO;
   // The report makes way for a model on standard output.
   if (output_is_standard(path))
     buffer_add(&diag->text, report.bytes, report.length);
@@ -67,7 +72,7 @@ static ExitCode realize(const Arguments *args, Diag *diag) {
   return code;
 }
 
-static const Option *const options[] = {&option_output, &option_observed, &option_resolution, NULL};
+static const Option *const options[] = {&option_output, &option_observed, &option_name, &option_resolution, NULL};
 
 const Command command_realize = {
     .name = "realize",

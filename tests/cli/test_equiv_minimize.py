@@ -113,6 +113,21 @@ def test_minimize(body, counts):
     assert Path("c.devs").read_text() == Path("b.devs").read_text()
 
 
+def test_minimize_keeps_what_only_a_long_bag_brings_about():
+    source = atomic("""state go: bool; state k: int = 9; ta = if go then 1 else inf; output { y!; }
+      internal { go = false; } external { go = len(x) == k; }""")
+    assert run("minimize", write("a.devs", source), "-o", "b.devs").out.startswith("states: 2 -> 2\nnote: ")
+    write("in.csv", "time,port,value\n" + "1,x,1\n" * 8 + "3,x,1\n" * 9 + "5,x,1\n" * 10)
+    assert sent("b.devs", "--input", "in.csv") == [("4", "y", "1")]
+
+
+def test_minimize_writes_a_countdown_as_phases():
+    source = atomic("""state jobs: int; state sigma: real = inf; ta = sigma; output { y!; }
+      internal { jobs -= 1; sigma = if jobs > 0 then 2 else inf; }
+      external { sigma = if jobs == 0 then 2 else sigma - elapsed; jobs = min(3, jobs + len(x)); }""")
+    assert "    after 2 emit y! {\n" in run("minimize", write("a.devs", source)).out
+
+
 def test_minimize_keeps_the_ports_and_the_clock():
     source = """resolution 1e-3; enum Side { L, R } record Note { side: Side; text: string; sizes: [real]; }
       atomic A(n: int = 1) { input hit[n]: Side; input unused: bool; output note[n]: Note; state at: int; state side: Side;

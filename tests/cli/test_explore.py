@@ -125,6 +125,50 @@ def test_a_model_that_looks_at_a_whole_bag(test):
     assert run("model.devs", "--input", "in.csv", "--watch", "hit").rows[-1]["hit"] == "1"
 
 
+@pytest.mark.parametrize("body", [
+    "hit = len(p) == k;",
+    "hit = len(p) / 2 > 4;",
+    "hit = len(p) > len(q) + 7;",
+    "hit = len(p) >= 2 and len(q) >= 2;",
+    "hit = q == [true, false, false, true, true, false];",
+    "let yes = 0; for v in q { if v { yes += 1; } } hit = yes >= 4 and len(q) - yes >= 4;",
+    "let sum = 0.0; for v in q { sum += 0.1; } hit = sum > 0.75;",
+    "k = 0; for v in q { k += 1; } hit = k == 12; k = 0;",
+    "if elapsed > 2 { hit = len(p) == k; }",
+])
+def test_a_bag_that_does_nothing_until_it_is_long(body):
+    source = f"""atomic A {{ input p; input q: bool; state hit: bool; state k: int = 9; external {{ {body} }} }}
+      atomic Beat {{ state n: int; after 1 {{ n = (n + 1) % 4; }} }}
+      coupled C {{ input p; input q: bool; component beat = Beat(); component a = A(); connect p -> a.p; connect q -> a.q; }}"""
+    found = explore(source, "--never", "a.hit and beat.n == 3", "--witness", "in.csv", code=4)
+    assert "note:" not in found.out
+    assert run("model.devs", "--input", "in.csv", "--until", 3.5, "--watch", "a.hit").rows[-1]["a.hit"] == "1"
+
+
+def test_a_bag_that_is_too_long_to_try_is_owned_up_to():
+    assert "note:" in explore("atomic A { input p; state hit: bool; external { hit = len(p) > 100; } }").out
+
+
+@pytest.mark.parametrize("guard", [
+    "{ let t = dwell; if t > 2 and t < 3 { goto b; } }",
+    "{ let from = 2; let to = from; if dwell > to and dwell < 3 { goto b; } }",
+    "if between(dwell, 2, 3) -> b;",
+    "if dwell > limits[k] and dwell < limits[k + 1] -> b;",
+    "if dwell > (if k == 0 then 2 else 9) and remaining > 2 -> b;",
+])
+def test_a_clock_and_its_constant_may_go_by_other_names(guard):
+    source = f"""fn between(t: real, from: real, to: real): bool {{ return t > from and t < to; }}
+      atomic A(limits: [int] = [2, 3]) {{ input x; state k: int; phase a {{ after 5 -> c; on x {guard} }} phase b; phase c; }}"""
+    explore(source, "--never", "phase == b", "--witness", "in.csv", code=4)
+    assert 2 < float(open("in.csv").read().splitlines()[1].split(",")[0]) < 3
+
+
+def test_a_duration_reads_what_the_phase_before_had_left():
+    source = """atomic A { input x; phase a { after 4 -> d; on x -> b; }
+      phase b { after if remaining > 1 and remaining < 2 and dwell < 1 then 1 else inf -> c; } phase c; phase d; }"""
+    assert phases(source) == {"a", "b", "c", "d"}
+
+
 def test_port_arrays_lists_and_records():
     source = """record Call { floor: int; up: bool; }
       atomic A { input call[2]: bool; state calls: [Call]; state last: string;
@@ -137,14 +181,28 @@ def test_port_arrays_lists_and_records():
 COUNTDOWN = """atomic A { input job; output done; state busy: bool; state sigma: real = inf; ta = sigma;
   output { done!; }
   internal { busy = false; sigma = inf; }
-  external { if busy { KEEP } else { busy = true; sigma = 3; } } }"""
+  fn hold(time: real) { sigma = time; }
+  external { if busy { KEEP } else { busy = true; hold(3); } } }"""
 
 
-@pytest.mark.parametrize("keep", ["sigma -= elapsed;", "sigma = sigma - elapsed;", "sigma = max(0, sigma - elapsed);"])
+@pytest.mark.parametrize("keep", [
+    "sigma -= elapsed;",
+    "sigma = sigma - elapsed;",
+    "sigma = max(0, sigma - elapsed);",
+    "let e = elapsed; sigma -= e;",
+    "let left = sigma - elapsed; sigma = left;",
+    "hold(sigma - elapsed);",
+])
 def test_a_countdown_is_a_clock(keep):
     source = COUNTDOWN.replace("KEEP", keep)
     assert head(explore(source)) == ["states: 2", "transitions: 2", "legitimate: yes", "dead: 0"]
     assert "is a clock" in explore(source, "--never", "sigma < 1", code=2).err
+
+
+def test_a_state_has_whether_its_countdown_runs():
+    source = "atomic A { input x; state sigma: real = 5; ta = sigma; internal { sigma = inf; } external { sigma -= elapsed; } }"
+    assert states(source) == [{"sigma": "running"}, {"sigma": "off"}]
+    assert "dead states:\n  sigma=off\n" in explore(source).out
 
 
 def test_elapsed_is_a_plain_number_where_no_input_reaches():
@@ -209,6 +267,9 @@ def test_a_run_time_error_comes_with_the_way_to_it():
     ("on x { t = now; }", "`now`"),
     ("on x { t = dwell; }", "`dwell` may only be compared"),
     ("on x if remaining > t { t = 1; }", "`remaining` may only be compared"),
+    ("fn keep(d: real) { t = d; } on x { keep(dwell); }", "`dwell` may only be compared"),
+    ("on x if dwell > (if now > 1 then 1 else 2) { t = 1; }", "`now`"),
+    ("ta = t; external { let left = t - elapsed; t = if left > 1 then left else 3; }", "`elapsed` can take any value"),
     ("on x { t = elapsed; }", "`elapsed` can take any value"),
     ("ta = t; external { t = 3; t -= elapsed; }", "`elapsed` can take any value"),
     ("ta = t; internal { t = 5; } external { if len(x) == 1 { t -= elapsed; } }", "`elapsed` can take any value"),

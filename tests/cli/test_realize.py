@@ -221,3 +221,10 @@ def test_a_long_log_that_nearly_repeats():
     rows = [(time, "output", "tick", "A") for time in range(1, 3000)] + [(3000, "output", "tick", "B")]
     assert run("realize", log("a.csv", *rows), "-o", "real.devs").out == "states: 3001\n"
     assert outputs("real.devs")[-1] == ("3000", "output", "tick", "B")
+
+
+def test_top_names_the_model():
+    write("log.csv", "time,model,event,name,value\n1,.,output,lamp,ON\n")
+    run("realize", "log.csv", "--top", "LampValue", "-o", "lamp.devs")
+    assert "1,.,output,lamp,ON" in run("lamp.devs", "--top", "LampValue", "--until", 1).out
+    run("realize", "log.csv", "--top", "two words", code=2)
