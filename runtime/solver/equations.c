@@ -222,7 +222,8 @@ static void bind_members(Equations *equations, const MemberPlan *plans, Arena *a
                                      .flow = entry_of(sim, ir->flow),
                                      .look = entry_of(sim, ir->look),
                                      .skew = slot_of(component, ir->skew),
-                                     .seen = new_array(arena, seen, Slot)};
+                                     .seen = new_array(arena, seen, Slot),
+                                     .is_opaque = ir->flow_is_opaque || plans[k].is_read};
     equations->surface_count += ir->surface_count;
     equations->problem.unknown_count += ir->unknown_count;
     equations->timed = equations->timed || ir->skew;

@@ -15,6 +15,7 @@ typedef struct {
   const Instruction *flow, *look;
   Slot *skew;
   Slot *seen;       // its `drivers` before the transition at hand
+  bool is_opaque;   // a transition may change the flow and leave those as they were
   Tick fired_at;    // the last instant in which a `when` fired
   uint64_t firings; // and how many did
 } Member;

@@ -142,8 +142,9 @@ static void measure_bands(Partition *partition, const Wiring *wiring) {
   for (size_t i = 0; i < network->links.count; i++) {
     uint32_t member = partition_member(partition, network, network->links.items[i].node);
     uint32_t target = partition_member(partition, network, network->links.items[i].target);
-    if (member != NO_MEMBER && target != NO_MEMBER)
-      widen(&linked[member], own_reach(&partition->members.items[target]));
+    if (member == NO_MEMBER || target == NO_MEMBER) continue;
+    widen(&linked[member], own_reach(&partition->members.items[target]));
+    partition->members.items[target].is_read = true;
   }
   spread_signals(partition, wiring, linked, reaches);
   for (size_t i = 0; i < partition->members.count; i++) {

@@ -12,6 +12,7 @@
 typedef struct {
   uint32_t node, system;
   uint32_t first, size; // of its states and unknowns, in the system's
+  bool is_read;         // by a member's link
 } MemberPlan;
 
 typedef struct {

@@ -40,7 +40,7 @@ void system_after(System *system, const Member *member) {
   const Equations *equations = &system->equations;
   const uint32_t *block = &equations->problem.blocks[member - equations->members];
   const Slot *seen = member->seen;
-  bool changed = member->ir->flow_is_opaque;
+  bool changed = member->is_opaque;
   for (uint32_t i = 0; i < member->ir->driver_count && !changed; i++) {
     const IrVar *var = member->ir->drivers[i];
     changed = memcmp(seen, component_var(member->component, var), var->type->width * sizeof(Slot)) != 0;

@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from helpers import MODELS, ROOT, run, simulate
+from helpers import MODELS, ROOT, run, simulate, write
 from pytest import approx
 
 pytestmark = pytest.mark.sundials
@@ -243,6 +243,20 @@ def test_links_between_continuous_and_other_models():
     assert at_end(model, 2, "a.x,knob.seen") == close([math.cos(3), math.cos(1)])
 
 
+@pytest.mark.parametrize(
+    "target, rate, area",
+    [
+        ("continuous A { state k: real; after 1 { k += 1; } }", "a.k", 3),
+        ("discrete A { step 1; state k: real; next { k += 1; } }", "a.k", 3),
+        ("continuous A { phase early { after 1 -> late; } phase late; }", "if a.phase == late then 1 else 0", 2),
+    ],
+)
+def test_a_link_sees_the_transitions_of_its_target_and_needs_no_select(target, rate, area):
+    model = f"""{target} continuous B {{ reads a: A; state x: real; x' = {rate}; }}
+    coupled M {{ component a = A(); component b = B(); link b.a -> a; }}"""
+    assert at_end(model, 3, "b.x") == close([area])
+
+
 def test_an_atomic_model_may_write_a_continuous_state():
     model = (
         RAMP
@@ -250,6 +264,16 @@ def test_an_atomic_model_may_write_a_continuous_state():
         coupled M { component r = Ramp(); component k = Kick(); link k.r -> r; select; }"""
     )
     assert at_end(model, 2.5, "r.x") == close([6.5])
+
+
+@pytest.mark.threads
+def test_the_runs_of_an_experiment_solve_side_by_side():
+    write("lag.devs", "continuous M(k: real) { state x: real; unknown f: real; equation f = k * (1 - x); x' = f; }")
+    plan = write("plan.yaml", "model: lag.devs\nuntil: 1\nsweep: {k: [1, 2, 3, 4]}\nwatch: [x]\n")
+    result = run("experiment", plan, "--jobs", 4)
+    assert result.out == run("experiment", plan, "--jobs", 1).out
+    finals = [float(row["mean"]) for row in result.rows if row["statistic"] == "final"]
+    assert finals == close([1 - math.exp(-k) for k in (1, 2, 3, 4)])
 
 
 def test_an_end_time_is_needed():

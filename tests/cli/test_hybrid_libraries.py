@@ -96,6 +96,14 @@ def test_the_quantizer():
 
 
 @pytest.mark.sundials
+@pytest.mark.parametrize("jump", [0, 3])
+def test_the_quantizer_follows_a_jump_in_the_step_that_it_sends(jump):
+    saw = f"continuous Saw {{ state x: real; output y: real = x; x' = 1; when x >= 1 {{ x = {jump}; }} }}"
+    model = saw + network("signals", "s = Saw(); q = Quantizer(quantum: 0.5)", "s.y -> q.in")
+    assert fired(model, 1.7, "q.out") == ([0, 0.5, 1, 1, 1.5], [0, 0.5, 1, jump, jump + 0.5])
+
+
+@pytest.mark.sundials
 def test_a_relay_round_an_integrator_makes_a_triangle_wave():
     model = network("signals", "r = Relay(on_value: -1, off_value: 2); x = Integrator()", "r.out -> x.in; x.out -> r.in")
     assert fired(model, 6, "r.switched") == (approx([0, 0.5, 2.5, 3.5, 5.5]), [0, 1, 0, 1, 0])
