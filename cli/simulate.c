@@ -35,6 +35,19 @@ static ExitCode check_file(const Job *job, const char *path, Diag *diag) {
   return output_possible(path, diag) ? EXIT_DONE : EXIT_FAILED;
 }
 
+static bool check_input(const Arguments *args, Diag *diag) {
+  const Argument *input = args_next(args, &option_input, NULL);
+  if (!input) return true;
+  if (args_next(args, &option_input, input)) {
+    diag_error(diag, NO_SPAN, "`--input` is given twice, and a run reads only one file");
+    diag_hint(diag, "put the events in one file, in order of time");
+    return false;
+  }
+  if (strcmp(input->text, "-") != 0 || strcmp(args->operands.items[0], "-") != 0) return true;
+  diag_error(diag, NO_SPAN, "standard input cannot hold both the model and its input");
+  return false;
+}
+
 static void hint_other_command(const char *path, Diag *diag) {
   if (format_has_extension(path, ".yaml") || format_has_extension(path, ".yml"))
     diag_note(diag, NO_SPAN, "a plan runs with `devsim experiment %s`, and a specification with `devsim control`",
@@ -46,12 +59,7 @@ static void hint_other_command(const char *path, Diag *diag) {
 static ExitCode prepare(Job *job, const Arguments *args, Diag *diag) {
   Loaded *loaded = &job->loaded;
   TraceOptions *trace = &job->options.trace;
-  if (!read_destination(trace, args, diag)) return EXIT_USAGE;
-  const char *input = args_text(args, &option_input);
-  if (input && strcmp(input, "-") == 0 && strcmp(args->operands.items[0], "-") == 0) {
-    diag_error(diag, NO_SPAN, "standard input cannot hold both the model and its input");
-    return EXIT_USAGE;
-  }
+  if (!read_destination(trace, args, diag) || !check_input(args, diag)) return EXIT_USAGE;
   ExitCode code = load_program(loaded, &(LoadOptions){.front.path = args->operands.items[0]}, args, diag);
   if (code == EXIT_REFUSED) hint_other_command(args->operands.items[0], diag);
   if (code != EXIT_DONE) return code;

@@ -64,6 +64,9 @@ bool csv_error(CsvReader *reader, size_t column, const char *format, ...) {
   va_start(arguments, format);
   report(reader, offset, format, arguments);
   va_end(arguments);
+  const char *text = csv_cell(reader, column)->text;
+  if (strncmp(text, "\u201c", 3) == 0 || strncmp(text, "\u2018", 3) == 0)
+    diag_note(reader->diag, NO_SPAN, "curly quotes do not quote a cell; leave them out, or use `\"`");
   return false;
 }
 
@@ -261,7 +264,8 @@ static bool take_header(CsvReader *reader, size_t end) {
   for (size_t i = 0; i < reader->cells.count; i++) {
     char *name = trimmed_copy(&reader->cells.items[i]);
     vec_push(&reader->names, name);
-    named += *name != '\0';
+    // A title may say `Time,12:30`.
+    named += *name && (*name < '0' || *name > '9');
     if (reader->time_column == CSV_NO_COLUMN && names_time(name)) reader->time_column = i;
   }
   bool found = named > 1 && reader->time_column != CSV_NO_COLUMN;

@@ -24,7 +24,7 @@ struct Input {
   PortRef *ports; // by column, in the wide shape; with no port where a column has no name
   Literals literals;
   VEC(Slot) value;
-  bool failed;
+  bool streamed, failed, has_sent;
 };
 
 // ---- Ports
@@ -64,6 +64,8 @@ static bool refuse_port(Input *input, size_t column, const char *name) {
     diag_hint(input->diag, "did you mean `%s`?", near.best);
   else
     diag_hint(input->diag, "its inputs are: %s", names.length ? buffer_text(&names) : "none");
+  if (!near.best && input->shape == SHAPE_WIDE && input->streamed)
+    diag_hint(input->diag, "another run can name its column after a port: `--watch '%.60s as PORT'`", name);
   buffer_free(&names);
   return false;
 }
@@ -73,7 +75,9 @@ static bool read_port(Input *input, size_t column, const char *text, PortRef *fo
   const char *dot = input->shape == SHAPE_WIDE ? strrchr(text, '.') : NULL;
   const char *name = dot ? dot + 1 : text;
   size_t length = strcspn(name, "[");
-  const IrPort *port = find_port(root_of(input), name, length, true);
+  size_t letters = length;
+  while (letters && name[letters - 1] == ' ') letters--;
+  const IrPort *port = find_port(root_of(input), name, letters, true);
   if (!port) return refuse_port(input, column, text);
   *found = (PortRef){ROOT_NODE, port, 0};
   if (!port->size) return !name[length] || csv_error(input->csv, column, "the port `%s` is not an array", port->name);
@@ -167,6 +171,7 @@ static bool send_value(Input *input, size_t column, PortRef port) {
   vec_reserve(&input->value, type->width + 1);
   if (!read_value(input, column, port.port, input->value.items)) return false;
   bool sent = !input->sim || sim_input(input->sim, port.port, port.index, input->value.items);
+  input->has_sent = true;
   if (type->on_heap) value_release(input->literals.heap, type, input->value.items);
   return sent;
 }
@@ -212,6 +217,10 @@ static bool send_row(Input *input) {
 static bool advance(Input *input) {
   CsvStatus status = csv_next(input->csv);
   input->feed.due = TICK_NEVER;
+  if (status == CSV_END && input->shape == SHAPE_LOG && !input->has_sent) {
+    diag_warning(input->diag, NO_SPAN, "the input is an event log with no `input` row of its root, so it sent nothing");
+    diag_hint(input->diag, "to pass on another run's outputs, give that run `--watch 'OUTPUT as INPUT'`");
+  }
   return status == CSV_END ||
          (status == CSV_ROW && csv_time(input->csv, &input->network->program->clock, &input->feed.due));
 }
@@ -240,6 +249,7 @@ static Input *open_file(const InputPlan *plan, const CsvPatience *patience, Heap
   *input = (Input){.feed = {.send = send_due, .refill = is_sound},
                    .network = plan->network,
                    .diag = diag,
+                   .streamed = !csv_can_reread(plan->path),
                    .csv = csv_open(plan->path, patience, diag),
                    .literals = {.heap = heap, .defaults = &plan->defaults}};
   if (input->csv && read_header(input)) return input;

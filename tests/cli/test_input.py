@@ -44,6 +44,7 @@ SAVED = {
     "spaces": CLEAN.replace(",", " , "),
     "blank rows": CLEAN.replace("\n", "\n\n,,\n  \n# a note\n"),
     "title": 'Run 5, "first try\nTime\n\n' + CLEAN,
+    "a time in the title": "Date,3 May\nTime,12:30\n" + CLEAN,
     "fenced": "```csv\n" + CLEAN + "```\n",
     "a time with no event": CLEAN.replace("2.25", "2,,\n2.25"),
     "empty columns": "".join(f",{line},,\n" for line in CLEAN.splitlines()),
@@ -116,6 +117,7 @@ def test_a_later_number_settles_the_decimal_mark():
         ("time,port,value\n1,row[3],[]\n", 2, "3 elements"),
         ("time,port,value,value\n", 1, "two columns"),
         ("time,port,value\n1,x,\n", 2, "needs a value"),
+        ("time,port,value\n1,x,“3”\n", 2, "curly quotes"),
         ('{"time":0,"x":1}\n', 1, "--format csv"),
         ("time,port,value\n1,,1\n", 2, "names no port"),
         ("time,port,value\n1,x,2,5\n", 2, "needs quotes"),
@@ -150,6 +152,21 @@ def test_refusals(content, line, words):
 )
 def test_files_that_are_no_table(content, words):
     assert words in simulate(MODEL, "--input", write("in.csv", content), code=1).err
+
+
+def test_a_space_before_an_index():
+    assert events_of("time,Row [1]\n1,[2]\n") == [("1", "row[1]", "[2]")]
+
+
+def test_a_pipe_from_the_wrong_kind_of_trace_says_what_to_watch():
+    log = "time,model,event,name,value\n1,.,output,x,2\n"
+    assert "--watch" in simulate(MODEL, "--input", "-", stdin=log).err
+    assert simulate(MODEL, "--input", "-", stdin=log + "2,.,input,x,3\n3,.,output,x,2\n").err == ""
+    assert "--watch 'done as PORT'" in simulate(MODEL, "--input", "-", stdin="time,done\n", code=1).err
+
+
+def test_a_second_input_is_not_dropped_in_silence():
+    assert "twice" in simulate(MODEL, "--input", write("a.csv", CLEAN), "--input", write("b.csv", CLEAN), code=2).err
 
 
 def test_a_missing_file_and_a_folder():
