@@ -44,6 +44,7 @@ static void add_outputs(Inverter *inverter, const Step *step, Tick delay) {
   Plant *plant = inverter->plant;
   Label label = automaton_label(plant->system, step->label);
   size_t first = inverter->exchanges.count;
+  if (!label.output_count[0]) return;
   for (uint32_t i = 0; i < label.output_count[0]; i++) {
     Output output = automaton_output(plant->system, label.outputs[0][i]);
     uint32_t event = machine_event(inverter->machine, output.port->index, output.index, output.value);
@@ -76,7 +77,7 @@ static void reduce(Inverter *inverter, const Course *course) {
     delay = plant_later(delay, step->wait);
     if (step->command != NO_COMMAND)
       add_command(inverter, step, delay);
-    else if (plant_discloses(inverter->plant, step))
+    else
       add_outputs(inverter, step, delay);
     if (plant_discloses(inverter->plant, step)) delay = 0;
     if (i + 1 == course->steps.count) inverter->loop = inverter->exchanges.count;

@@ -161,15 +161,15 @@ typedef struct {
 
 static void choose_alike(Partition *p, Choice *choice) {
   Interner seen = {0};
-  Numbers first = {0};
+  uint32_t *first = mem_alloc(p->machine->states.count, sizeof *first);
   choice->alike = mem_alloc(p->machine->states.count, sizeof(uint32_t));
   for (uint32_t i = 0; i < p->machine->states.count; i++) {
-    uint32_t key = entry(p, i, false), kind = intern(&seen, &key, sizeof key);
-    if (kind == first.count) vec_push(&first, i);
-    choice->alike[i] = first.items[kind];
+    uint32_t key = entry(p, i, false), kinds = (uint32_t)seen.keys.count, kind = intern(&seen, &key, sizeof key);
+    if (kind == kinds) first[kind] = i;
+    choice->alike[i] = first[kind];
   }
   intern_free(&seen);
-  vec_free(&first);
+  free(first);
 }
 
 // Prefers a state that is needed anyway since something enters it afresh, and then the shortest.

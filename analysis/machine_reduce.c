@@ -75,6 +75,7 @@ void reducer_expose_start(Reducer *r) {
 
 static Reducer start_round(Machine *machine) {
   Reducer r = {.machine = machine};
+  vec_reserve(&r.exposures, machine->states.count + 1);
   for (uint32_t i = 0; i < machine->events.count; i++)
     if (machine->ports.items[machine->events.items[i].port].is_input) vec_push(&r.inputs, i);
   for (uint32_t i = 0; i < machine->states.count; i++) {

@@ -14,7 +14,7 @@
 // More decimals than this are the noise of another program's floating point.
 enum { MAX_ARRAY_SIZE = 1000000, MAX_DECIMALS = 15 };
 // Sums and differences of two times stay in range.
-#define MAX_TICKS (TICK_LAST / 2)
+static const Tick max_ticks = TICK_LAST / 2;
 
 #define TYPE_BIT(type) (1U << (type))
 
@@ -238,14 +238,14 @@ static void settle_values(Reader *reader) {
 
 static int suitable_exponent(const Reader *reader) {
   int exponent = -reader->decimals < CLOCK_DEFAULT_EXPONENT ? -reader->decimals : CLOCK_DEFAULT_EXPONENT;
-  while (exponent < CLOCK_COARSEST_EXPONENT && reader->latest * pow(10, -exponent) >= (double)MAX_TICKS) exponent++;
+  while (exponent < CLOCK_COARSEST_EXPONENT && reader->latest * pow(10, -exponent) >= (double)max_ticks) exponent++;
   if (-exponent < reader->decimals)
     diag_warning(reader->diag, NO_SPAN, "times are rounded to 1e%d, so that the latest fits the clock", exponent);
   return exponent;
 }
 
 static bool parse_time(Reader *reader, const char *text, Tick *time) {
-  if (clock_parse(&reader->seen->clock, text, strlen(text), time) && *time <= MAX_TICKS) return true;
+  if (clock_parse(&reader->seen->clock, text, strlen(text), time) && *time <= max_ticks) return true;
   diag_error(reader->diag, NO_SPAN, "the time %s is past the clock's range", text);
   diag_hint(reader->diag, "choose a coarser `--resolution`");
   return false;
@@ -324,6 +324,7 @@ static void reader_free(Reader *reader) {
 
 bool observations_read(Observations *seen, const ObservationOptions *options, Diag *diag) {
   Reader reader = {.seen = seen, .diag = diag};
+  if (!options->count) return true;
   bool ok = true;
   for (size_t i = 0; i < options->count; i++) {
     vec_push(&seen->logs, (SeenLog){.path = options->paths[i]});

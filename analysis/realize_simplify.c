@@ -163,6 +163,7 @@ static void drop_unreached_states(Simplifier *simplifier) {
   size_t count = realization->states.count;
   Numbering numbering = {mem_alloc(count, sizeof(uint32_t)), mem_alloc(count, sizeof(uint32_t)), 0};
   Realization kept = {.seen = realization->seen};
+  vec_reserve(&kept.states, count + 1);
   renumber(&numbering, 0);
   if (simplifier->merged != NONE) {
     uint32_t number = renumber(&numbering, simplifier->merged_into);

@@ -137,7 +137,7 @@ static bool choose_times(Path *path, Way *way) {
   Tick now = 0, grid = coarsest_grid(path);
   for (size_t i = path->hops.count; i-- > 0;) {
     const Hop *hop = &path->hops.items[i];
-    int wait = path->search->visits.items[hop->from].wait;
+    int8_t wait = path->search->visits.items[hop->from].wait;
     Tick least = 0, most = 0;
     if (wait != NO_WAIT && !zone_waits(hop->guard, values, &least, &most)) return false;
     Tick time = first_round_time(now, least > wait ? least : wait, most, grid);
