@@ -6,7 +6,7 @@ static const Constant no_constant = {0};
 Operand arithmetic_emit(Compiler *c, Mark mark, Opcode opcode, Operand left, Operand right, Constant k, int32_t want) {
   if (is_constant(left) && is_constant(right)) {
     Slot slots[] = {{0}, left.value, right.value};
-    if (link_and_run(c->program, (Draft){opcode, {.a = 0, .b = 1, .c = 2, .k = k}, {c->span, NO_SPAN}}, slots))
+    if (link_and_run(c->program, (Draft){opcode, {.a = 0, .b = 1, .c = 2, .k = k}, {c->span, NO_SPAN}, false}, slots))
       return operand_constant(slots[0]);
   }
   int32_t first = register_of(c, left);

@@ -5,7 +5,7 @@ enum { WIDEST_UNROLLED = 24 };
 
 Instruction *emit_op(Compiler *c, Opcode opcode, int32_t a, int32_t b, int32_t third) {
   if (c->drafts.count >= CODE_MAX_INSTRUCTIONS) mem_exhausted();
-  vec_push(&c->drafts, (Draft){opcode, {.a = a, .b = b, .c = third}, {c->span, c->activation->caller}});
+  vec_push(&c->drafts, (Draft){opcode, {.a = a, .b = b, .c = third}, {c->span, c->activation->caller}, false});
   return &vec_last(&c->drafts).is;
 }
 

@@ -92,4 +92,6 @@ void flow_simplify(Drafts *drafts, const int32_t *labels) {
   rebuild(drafts, false);
   rebuild(drafts, true);
   rebuild(drafts, false);
+  for (size_t i = 0; i < drafts->count; i++)
+    if (jumps(drafts->items[i].opcode)) drafts->items[drafts->items[i].is.d].is_target = true;
 }

@@ -2,18 +2,40 @@
 #include "runtime/vm/compiler.h"
 #include "runtime/vm/vm.h"
 
+// These follow the opcodes in the table of handlers.
 enum {
+  LAST_OPCODE = OPCODE_COUNT - 1,
 #define X(first, second) PAIR_##first##_##second,
   OPCODE_PAIRS(X)
 #undef X
+#define X(name, operand) FED_##name##_##operand,
+      OPCODES_FED(X)
+#undef X
 };
 
-// The last draft of a code never goes on to a next one.
-static size_t handler_of(const Draft *draft, bool last) {
-  if (last) return draft->opcode;
+// The handler by which `draft` reads the result of the one before it, or 0.
+static size_t fed_handler(const Draft *draft) {
+  static const bool feeds[OPCODE_COUNT] = {
+#define X(name) [OP_##name] = true,
+      OPCODES_FEEDING(X)
+#undef X
+  };
+  if (draft->is_target || !feeds[draft[-1].opcode]) return 0;
+  const struct { int32_t A, B, C; } operands = {draft->is.a, draft->is.b, draft->is.c};
+#define X(name, operand)                                                                                               \
+  if (draft->opcode == OP_##name && operands.operand == draft[-1].is.a) return FED_##name##_##operand;
+  OPCODES_FED(X)
+#undef X
+  return 0;
+}
+
+static size_t handler_of(const Draft *draft, bool first, bool last) {
+  size_t fed = first ? 0 : fed_handler(draft);
+  if (fed) return fed;
+  if (last || fed_handler(draft + 1)) return draft->opcode;
   switch (draft[0].opcode * OPCODE_COUNT + draft[1].opcode) {
 #define X(first, second)                                                                                               \
-  case OP_##first *OPCODE_COUNT + OP_##second: return OPCODE_COUNT + PAIR_##first##_##second;
+  case OP_##first *OPCODE_COUNT + OP_##second: return PAIR_##first##_##second;
     OPCODE_PAIRS(X)
 #undef X
   default: return draft->opcode;
@@ -24,7 +46,7 @@ static void link_drafts(const Draft *drafts, Code *code) {
   const void *const *handlers = opcode_handlers();
   for (uint32_t i = 0; i < code->count; i++) {
     Instruction is = drafts[i].is;
-    is.handler = handlers[handler_of(&drafts[i], i + 1 == code->count)];
+    is.handler = handlers[handler_of(&drafts[i], i == 0, i + 1 == code->count)];
     for (const char *operand = opcode_operands(drafts[i].opcode); *operand; operand++) {
       if (*operand == 'a' || *operand == 'A') is.a *= (int32_t)sizeof(Slot);
       if (*operand == 'b' || *operand == 'S') is.b *= (int32_t)sizeof(Slot);

@@ -17,6 +17,7 @@ typedef struct {
   Opcode opcode;
   Instruction is;
   Provenance origin;
+  bool is_target; // of a jump. flow_simplify sets it
 } Draft;
 
 typedef VEC(Draft) Drafts;

@@ -9,14 +9,26 @@
 #define C SLOT(base, pc->c)
 #define K pc->k
 
+// In a handler, `fed` names the operand that the instruction before has carried over. Setting `carry` in every handler
+// lets the compiler keep it in a register, as it then never lives across a call.
+enum { FED_NONE, FED_A, FED_B, FED_C };
+#define GIVE A->r = carry
+#define REAL(operand) ((int)fed == FED_##operand ? carried : operand->r)
+#define WORK(name, operand)                                                                                            \
+  {                                                                                                                    \
+    enum { fed = operand };                                                                                            \
+    __attribute__((unused)) double carried = carry;                                                                    \
+    carry = 0;                                                                                                         \
+    DO_##name;                                                                                                         \
+  }
+
 #define NEXT goto *(++pc)->handler
 #define CHECK(succeeded)                                                                                               \
   if (UNLIKELY(!(succeeded))) goto fault
 // A jump backward has a negative offset, whose sign is taken off the turns that are left.
 #define JUMP_IF(condition)                                                                                             \
   if (condition) {                                                                                                     \
-    turns += pc->d >> 31;                                                                                              \
-    if (UNLIKELY(turns < 0)) goto endless;                                                                             \
+    if (UNLIKELY((turns += (int64_t)pc->d >> 63) < 0)) goto endless;                                                   \
     pc = (const Instruction *)((const char *)(pc + 1) + pc->d);                                                        \
     goto * pc->handler;                                                                                                \
   }
@@ -59,28 +71,28 @@
 #define DO_MIN_I A->i = C->i < B->i ? C->i : B->i
 #define DO_MAX_I A->i = C->i > B->i ? C->i : B->i
 #define DO_ABS_I CHECKED(mul, B->i, "*", B->i < 0 ? -1 : 1)
-#define DO_WIDEN A->r = (double)B->i
-#define DO_ADD_R A->r = B->r + C->r
-#define DO_ADD_RK A->r = B->r + K.r
-#define DO_SUB_R A->r = B->r - C->r
-#define DO_SUB_KR A->r = K.r - B->r
-#define DO_MUL_R A->r = B->r * C->r
-#define DO_MUL_RK A->r = B->r * K.r
-#define DO_DIV_R A->r = B->r / C->r
-#define DO_DIV_RK A->r = B->r / K.r
-#define DO_DIV_KR A->r = K.r / B->r
-#define DO_MUL_WK A->r = (double)B->i * K.r
-#define DO_DIV_WK A->r = (double)B->i / K.r
-#define DO_MOD_R A->r = op_real_modulo(B->r, C->r)
-#define DO_POW A->r = pow(B->r, C->r)
-#define DO_ATAN2 A->r = atan2(B->r, C->r)
-#define DO_MIN_R A->r = C->r < B->r || isnan(C->r) ? C->r : B->r
-#define DO_MAX_R A->r = C->r > B->r || isnan(C->r) ? C->r : B->r
-#define DO_NEG_R A->r = -B->r
-#define DO_ABS_R A->r = fabs(B->r)
-#define DO_SQRT A->r = sqrt(B->r)
-#define DO_MATH A->r = K.function(B->r)
-#define DO_WHOLE CHECK(op_whole(vm, K.function(B->r), &A->i))
+#define DO_WIDEN GIVE = (double)B->i
+#define DO_ADD_R GIVE = REAL(B) + REAL(C)
+#define DO_ADD_RK GIVE = REAL(B) + K.r
+#define DO_SUB_R GIVE = REAL(B) - REAL(C)
+#define DO_SUB_KR GIVE = K.r - REAL(B)
+#define DO_MUL_R GIVE = REAL(B) * REAL(C)
+#define DO_MUL_RK GIVE = REAL(B) * K.r
+#define DO_DIV_R GIVE = REAL(B) / REAL(C)
+#define DO_DIV_RK GIVE = REAL(B) / K.r
+#define DO_DIV_KR GIVE = K.r / REAL(B)
+#define DO_MUL_WK GIVE = (double)B->i * K.r
+#define DO_DIV_WK GIVE = (double)B->i / K.r
+#define DO_MOD_R GIVE = op_real_modulo(REAL(B), REAL(C))
+#define DO_POW GIVE = pow(REAL(B), REAL(C))
+#define DO_ATAN2 GIVE = atan2(REAL(B), REAL(C))
+#define DO_MIN_R GIVE = REAL(C) < REAL(B) || isnan(REAL(C)) ? REAL(C) : REAL(B)
+#define DO_MAX_R GIVE = REAL(C) > REAL(B) || isnan(REAL(C)) ? REAL(C) : REAL(B)
+#define DO_NEG_R GIVE = -REAL(B)
+#define DO_ABS_R GIVE = fabs(REAL(B))
+#define DO_SQRT GIVE = sqrt(REAL(B))
+#define DO_MATH GIVE = K.function(REAL(B))
+#define DO_WHOLE CHECK(op_whole(vm, K.function(REAL(B)), &A->i))
 #define DO_FOR JUMP_IF(++A->i < B->i)
 #define DO_IF_EQ_I JUMP_IF(A->i == B->i)
 #define DO_IF_NE_I JUMP_IF(A->i != B->i)
@@ -93,14 +105,14 @@
 #define DO_IF_GT_IK JUMP_IF(A->i > K.i)
 #define DO_IF_GE_IK JUMP_IF(A->i >= K.i)
 #define DO_IF_MULTIPLE JUMP_IF(((A->i & K.i) == 0) == pc->c)
-#define DO_IF_EQ_R JUMP_IF((A->r == B->r) == pc->c)
-#define DO_IF_LT_R JUMP_IF((A->r < B->r) == pc->c)
-#define DO_IF_LE_R JUMP_IF((A->r <= B->r) == pc->c)
-#define DO_IF_EQ_RK JUMP_IF((A->r == K.r) == pc->c)
-#define DO_IF_LT_RK JUMP_IF((A->r < K.r) == pc->c)
-#define DO_IF_LE_RK JUMP_IF((A->r <= K.r) == pc->c)
-#define DO_IF_GT_RK JUMP_IF((A->r > K.r) == pc->c)
-#define DO_IF_GE_RK JUMP_IF((A->r >= K.r) == pc->c)
+#define DO_IF_EQ_R JUMP_IF((REAL(A) == REAL(B)) == pc->c)
+#define DO_IF_LT_R JUMP_IF((REAL(A) < REAL(B)) == pc->c)
+#define DO_IF_LE_R JUMP_IF((REAL(A) <= REAL(B)) == pc->c)
+#define DO_IF_EQ_RK JUMP_IF((REAL(A) == K.r) == pc->c)
+#define DO_IF_LT_RK JUMP_IF((REAL(A) < K.r) == pc->c)
+#define DO_IF_LE_RK JUMP_IF((REAL(A) <= K.r) == pc->c)
+#define DO_IF_GT_RK JUMP_IF((REAL(A) > K.r) == pc->c)
+#define DO_IF_GE_RK JUMP_IF((REAL(A) >= K.r) == pc->c)
 #define DO_LEN A->i = (int64_t)list_count(B->list)
 #define DO_INDEX CHECK(op_in_range(vm, B->list, C->i)); *A = list_at(B->list, (size_t)C->i)[pc->d]
 #define DO_INDEX_K CHECK(op_in_range(vm, B->list, K.i)); *A = list_at(B->list, (size_t)K.i)[pc->d]
@@ -115,14 +127,14 @@
 #define DO_APPLY CHECK(builtin_apply(vm, K.expr, self, B, C, A))
 #define DO_UNIFORM CHECK(drawn(vm, random_uniform(dice_of(vm, self), B->r, C->r, &A->r)))
 #define DO_EXPONENTIAL CHECK(drawn(vm, random_exponential(dice_of(vm, self), B->r, &A->r)))
-#define DO_NOW A->r = clock_units(&vm->clock, vm->now)
-#define DO_SINCE A->r = op_since(vm, SLOT(self, pc->b)->i)
-#define DO_REMAINING A->r = op_remaining(vm, self)
+#define DO_NOW GIVE = clock_units(&vm->clock, vm->now)
+#define DO_SINCE GIVE = op_since(vm, SLOT(self, pc->b)->i)
+#define DO_REMAINING GIVE = op_remaining(vm, self)
 #define DO_STAMP SLOT(self, pc->a)->i = vm->now
-#define DO_SCHEDULE CHECK(op_schedule(vm, self, A->r))
+#define DO_SCHEDULE CHECK(op_schedule(vm, self, REAL(A)))
 #define DO_SCHEDULE_K component_of(self)->deadline = op_deadline(vm, K.i)
 #define DO_PASSIVATE component_of(self)->deadline = TICK_NEVER
-#define DO_HEAD_START CHECK(op_head_start(vm, self, A->r))
+#define DO_HEAD_START CHECK(op_head_start(vm, self, REAL(A)))
 #define DO_PORT_INDEX CHECK((uint64_t)A->i < (uint64_t)B->i || fault_port_index(vm, K.port, A->i, B->i))
 #define DO_SEND_BARE CHECK(op_send(vm, self, pc->b, NULL, 0))
 #define DO_SEND CHECK(op_send(vm, self, pc->b, A, 1))
@@ -191,6 +203,9 @@ bool vm_run(Vm *vm, const Instruction *entry, Slot *self) {
 #define X(first, second) &&run_##first##_then_##second,
           OPCODE_PAIRS(X)
 #undef X
+#define X(name, operand) &&run_##name##_fed_##operand,
+              OPCODES_FED(X)
+#undef X
   };
   if (UNLIKELY(!vm)) {
     self->pointer = handlers;
@@ -199,20 +214,24 @@ bool vm_run(Vm *vm, const Instruction *entry, Slot *self) {
   const Instruction *pc = entry;
   char *base = (char *)self;
   int64_t turns = vm->max_turns;
+  double carry = 0;
   goto * pc->handler;
 
 run_ENTER:
+  carry = 0;
   CHECK((vm->frames && vm->frames->capacity >= (uint32_t)pc->c) ||
         frame_reserve(vm, &vm->frames, NULL, (uint32_t)pc->c));
   base = (char *)vm->frames->slots;
   NEXT;
 run_CALL:
+  carry = 0;
   if (UNLIKELY(--turns < 0)) goto endless;
   CHECK(enter_callee(vm, vm->frame, pc, base));
   base = (char *)vm->frame->slots;
   pc = K.code->instructions; // its ENTER, which only the runtime needs
   NEXT;
 run_RETURN : {
+  carry = 0;
   const Frame *frame = vm->frame;
   if (!frame) {
     slots_move(vm->result, A, (size_t)pc->c);
@@ -233,16 +252,21 @@ run_JUMP:
   JUMP_IF(true)
 
 #define X(name, operands)                                                                                              \
-  run_##name : DO_##name;                                                                                              \
+  run_##name : WORK(name, FED_NONE);                                                                                   \
   NEXT;
   PLAIN_OPCODES(X)
 #undef X
 #define X(first, second)                                                                                               \
-  run_##first##_then_##second : DO_##first;                                                                            \
+  run_##first##_then_##second : WORK(first, FED_NONE);                                                                 \
   pc++;                                                                                                                \
-  DO_##second;                                                                                                         \
+  WORK(second, FED_NONE);                                                                                              \
   NEXT;
   OPCODE_PAIRS(X)
+#undef X
+#define X(name, operand)                                                                                               \
+  run_##name##_fed_##operand : WORK(name, FED_##operand);                                                              \
+  NEXT;
+  OPCODES_FED(X)
 #undef X
 
 endless:

@@ -150,8 +150,19 @@
   X(ADD_IK, IF_NE_IK) X(ADD_IK, IF_LE_IK) X(ADD_IK, IF_LT_IK) X(ADD_IK, IF_LT_I) X(ADD_IK, IF_NE_I) \
   X(ADD_IK, ADD_IK) X(ADD_IK, ADD_I) X(ADD_IK, CONST) X(MUL_IK, ADD_IK) X(MUL_IK, MOD_IK) X(ADD_IK, MOD_IK) \
   X(ADD_I, FOR) X(ADD_IK, FOR) X(ADD_R, FOR) X(SET_INDEX, FOR) X(INDEX, ADD_I) X(INDEX, ADD_R) X(INDEX, GET_LINKED) \
-  X(MUL_R, ADD_R) X(MUL_R, SUB_R) X(MUL_R, MUL_R) X(MUL_RK, ADD_R) X(MUL_RK, SUB_R) X(SUB_R, MUL_R) X(SUB_R, ADD_R) \
-  X(DIV_WK, ADD_RK) X(DIV_WK, MATH) X(NOW, SUB_R) X(NEG_R, SCHEDULE) X(ADD_RK, SCHEDULE) X(EXPONENTIAL, SCHEDULE)
+  X(MUL_R, MUL_R) X(EXPONENTIAL, SCHEDULE)
+
+// A real takes several cycles to come back from memory. So these also carry their result to the next instruction, in a
+// register of the processor.
+#define OPCODES_FEEDING(X) \
+  X(WIDEN) X(ADD_R) X(ADD_RK) X(SUB_R) X(SUB_KR) X(MUL_R) X(MUL_RK) X(DIV_R) X(DIV_RK) X(DIV_KR) X(MUL_WK) X(DIV_WK) \
+  X(MOD_R) X(POW) X(ATAN2) X(MIN_R) X(MAX_R) X(NEG_R) X(ABS_R) X(SQRT) X(MATH) X(NOW) X(SINCE) X(REMAINING)
+
+// X(name, operand): it has a second handler, which takes that operand from there.
+#define OPCODES_FED(X) \
+  X(ADD_R, B) X(ADD_R, C) X(SUB_R, B) X(SUB_R, C) X(MUL_R, B) X(MUL_R, C) X(DIV_R, B) X(DIV_R, C) \
+  X(ADD_RK, B) X(SUB_KR, B) X(MUL_RK, B) X(DIV_RK, B) X(DIV_KR, B) X(NEG_R, B) X(ABS_R, B) X(SQRT, B) X(MATH, B) \
+  X(IF_LT_R, A) X(IF_LT_R, B) X(IF_LT_RK, A) X(IF_GT_RK, A) X(SCHEDULE, A)
 // clang-format on
 
 // Within these, byte offsets fit an operand.
@@ -186,7 +197,7 @@ struct Instruction {
 
 const char *opcode_name(Opcode opcode);
 const char *opcode_operands(Opcode opcode);
-// Where the interpreter's code for each opcode starts, and after those for each pair.
+// Where the interpreter's code for each opcode starts, and after those for each pair and each fed one.
 const void *const *opcode_handlers(void);
 
 #endif
