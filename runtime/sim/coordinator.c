@@ -10,9 +10,11 @@
 // A component with none of these flags, in a run with no log, needs nothing but its own code.
 enum { NEEDS_CARE = COMPONENT_WATCHED | COMPONENT_DRIVEN | COMPONENT_WRITES };
 
+ALWAYS_INLINE bool is_alone(const Kernel *kernel) { return kernel->due.count == 1 && ballot_is_empty(&kernel->ballot); }
+
 ALWAYS_INLINE bool activate(Kernel *kernel) {
   Offsets *due = &kernel->due;
-  if (!kernel->sim.network->election || (due->count == 1 && ballot_is_empty(&kernel->ballot))) {
+  if (!kernel->sim.network->election || is_alone(kernel)) {
     schedule_sort(kernel, due);
     uint32_t *spare = kernel->active.items;
     kernel->active = (Offsets){due->items, due->count};
@@ -65,12 +67,10 @@ ALWAYS_INLINE bool change_receiver(Kernel *kernel, Component *component) {
   return (flags & COMPONENT_QUEUED && component->deadline == before) || schedule_move(kernel, component, before);
 }
 
-// Steps 3 and 4, for the components in `active`.
-ALWAYS_INLINE bool send_and_change(Kernel *kernel) {
+// Steps 3 and 4.
+ALWAYS_INLINE bool send_and_change(Kernel *kernel, const uint32_t *active, size_t count) {
   Simulation *sim = &kernel->sim;
-  const uint32_t *active = kernel->active.items;
-  const uint32_t *active_end = active + kernel->active.count;
-  kernel->active.count = 0;
+  const uint32_t *active_end = active + count;
   for (const uint32_t *at = active; at < active_end; at++)
     if (!send(kernel, component_at(kernel, *at))) return false;
   sim->counts.steps++;
@@ -97,7 +97,19 @@ ALWAYS_INLINE bool send_and_change(Kernel *kernel) {
   return true;
 }
 
-bool sim_deliver(Simulation *sim) { return send_and_change(kernel_of(sim)); }
+bool sim_deliver(Simulation *sim) {
+  Kernel *kernel = kernel_of(sim);
+  size_t count = kernel->active.count;
+  kernel->active.count = 0;
+  return send_and_change(kernel, kernel->active.items, count);
+}
+
+// Most steps of most models have one imminent component, and this copy of the code has no loop over them.
+ALWAYS_INLINE bool step_alone(Kernel *kernel) {
+  uint32_t only = kernel->due.items[0];
+  kernel->due.count = 0;
+  return send_and_change(kernel, &only, 1);
+}
 
 bool sim_step(Simulation *sim) {
   Kernel *kernel = kernel_of(sim);
@@ -183,8 +195,8 @@ ALWAYS_INLINE Ending run(Kernel *kernel, bool busy) {
     bool fed = false;
     if (busy && !open_instant(sim, &fed)) return ENDED_FAILED;
     while (LIKELY(has_work(kernel, busy))) {
-      if ((!busy || schedule_has_imminent(kernel)) && !activate(kernel)) return ENDED_FAILED;
-      if (!send_and_change(kernel) || (busy && sim->drivers && !tell_drivers(sim))) return ENDED_FAILED;
+      if (!(LIKELY(is_alone(kernel)) ? step_alone(kernel) : sim_step(sim))) return ENDED_FAILED;
+      if (busy && sim->drivers && !tell_drivers(sim)) return ENDED_FAILED;
       if (!has_work(kernel, busy)) break;
       if (interrupted(sim, attention)) return ENDED_INTERRUPTED;
     }
