@@ -3,9 +3,10 @@
 enum {
   BLOCK_ENTRIES = QUEUE_BLOCK_BYTES / sizeof(Entry),
   FIRST_SLAB_BLOCKS = 16,
-  SLAB_DOUBLINGS = 7,
+  SLAB_DOUBLINGS = 5,
   SHORTEST_RUN = 12,
-  FEW = 4
+  FEW = 4,
+  CACHE_LINE = 64
 };
 
 static Entry *block_of(Entry *end) { return end - 1 - (uintptr_t)(end - 1) % QUEUE_BLOCK_BYTES / sizeof(Entry); }
@@ -16,13 +17,15 @@ static void give_block(Queue *queue, Entry *block) {
 }
 
 static bool add_slab(Queue *queue) {
-  size_t blocks = (size_t)FIRST_SLAB_BLOCKS
+  size_t wanted = (size_t)FIRST_SLAB_BLOCKS
                   << (queue->slabs.count < SLAB_DOUBLINGS ? queue->slabs.count : SLAB_DOUBLINGS);
-  char *slab = vec_try_reserve(&queue->slabs, 1) ? malloc((blocks + 1) * QUEUE_BLOCK_BYTES) : NULL;
-  if (!slab) return false;
+  char *slab = NULL;
+  size_t blocks = 0;
+  if (!vec_try_reserve(&queue->slabs, 1) || !mem_try_grow(&slab, &blocks, wanted, QUEUE_BLOCK_BYTES)) return false;
   queue->slabs.items[queue->slabs.count++] = slab;
+  // Aligning them costs one.
   Entry *first = (Entry *)(slab + -(uintptr_t)slab % QUEUE_BLOCK_BYTES);
-  while (blocks--) give_block(queue, first + blocks * BLOCK_ENTRIES);
+  for (blocks--; blocks--;) give_block(queue, first + blocks * BLOCK_ENTRIES);
   return true;
 }
 
@@ -63,9 +66,14 @@ static void mark_empty(Queue *queue, unsigned level, unsigned digit) {
   queue->levels &= ~((uint32_t)!queue->digits[level] << level);
 }
 
+static void prefetch_block(Entry *end) {
+  for (size_t i = 0; i < BLOCK_ENTRIES; i += CACHE_LINE / sizeof(Entry)) __builtin_prefetch(block_of(end) + i);
+}
+
 static Tick earliest(Entry *end, Tick time) {
   for (Entry *block = NULL; end; end = block->previous) {
     block = block_of(end);
+    if (block->previous) prefetch_block(block->previous);
     for (const Entry *entry = block + 1; entry < end; entry++) time = entry->deadline < time ? entry->deadline : time;
   }
   return time;
@@ -192,6 +200,21 @@ static void gather_run(Queue *queue, Bucket bucket) {
   sort_into_run(queue, entries, count, last);
 }
 
+// A bucket is announced as it is spread, once it is small enough for its components to stay in the cache until they are
+// due.
+static void announce(const Queue *queue, Entry *end) {
+  Entry entries[QUEUE_FORESEEN];
+  size_t count = 0;
+  for (Entry *block = NULL; end; end = block->previous) {
+    block = block_of(end);
+    size_t size = (size_t)(end - block - 1);
+    if (count + size > QUEUE_FORESEEN) return;
+    memcpy(entries + count, block + 1, size * sizeof(Entry));
+    count += size;
+  }
+  queue->foresee(queue->context, entries, count);
+}
+
 bool queue_refill(Queue *queue, Tick limit, Offsets *due) {
   if (!queue_file_tray(queue)) return false;
   while (queue->levels && !due->count) {
@@ -202,6 +225,7 @@ bool queue_refill(Queue *queue, Tick limit, Offsets *due) {
       break;
     }
     queue->time = earliest(*bucket.end, limit);
+    if (queue->foresee) announce(queue, *bucket.end);
     mark_empty(queue, bucket.level, bucket.digit);
     if (!spread(queue, bucket.end, due)) return false;
   }

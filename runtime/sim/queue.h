@@ -14,7 +14,7 @@
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 
 enum { QUEUE_DIGIT_BITS = 6, QUEUE_DIGITS = 1 << QUEUE_DIGIT_BITS, QUEUE_LEVELS = 11, QUEUE_BLOCK_BYTES = 512 };
-enum { QUEUE_RUN = 32, QUEUE_TRAY = 64, QUEUE_LANES = 4 };
+enum { QUEUE_RUN = 32, QUEUE_TRAY = 64, QUEUE_LANES = 4, QUEUE_FORESEEN = 2048 };
 
 typedef int32_t QueueLanes __attribute__((vector_size(QUEUE_LANES * sizeof(int32_t))));
 
@@ -47,6 +47,9 @@ typedef struct {
   Entry *spare;
   VEC(void *) slabs;
   Slot *memory;
+  // Hears of entries that will soon be due, or is NULL.
+  void (*foresee)(const void *context, const Entry *entries, size_t count);
+  const void *context;
   // Where each bucket's next entry goes. At the end of a block, or NULL, it needs another.
   Entry *ends[QUEUE_LEVELS * QUEUE_DIGITS];
 } Queue;

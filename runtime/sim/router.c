@@ -118,6 +118,27 @@ bool router_follow(Kernel *kernel, Message message, uint32_t first) {
          follow(kernel, network->routes + first, (Leg){network->routes + end, message.value});
 }
 
+// In a network that outgrows the cache, a message waits for memory three times in a row on its way to a receiver. This
+// takes each of those hops for all the coming senders together, so that their waits overlap.
+void router_foresee(const void *context, const Entry *entries, size_t count) {
+  const Kernel *kernel = context;
+  const Network *network = kernel->sim.network;
+  uint32_t route_count = network->first_route[network->outlet_count];
+  uint32_t hops[QUEUE_FORESEEN];
+  for (size_t i = 0; i < count; i++) {
+    const Component *sender = entries[i].component;
+    __builtin_prefetch(sender->slots + 2, 1);
+    hops[i] = sender->outlet;
+  }
+  for (size_t i = 0; i < count; i++) hops[i] = network->first_route[hops[i]];
+  for (size_t i = 0; i < count; i++) {
+    const Route *route = &network->routes[hops[i] < route_count ? hops[i] : 0];
+    const Component *receiver = component_at(kernel, route->kind <= ROUTE_DELIVER ? route->target : 0);
+    __builtin_prefetch(receiver, 1);
+    __builtin_prefetch(receiver->slots + route->bag, 1);
+  }
+}
+
 bool router_route_for_log(Kernel *kernel) {
   const Mail *mail = &kernel->sim.vm.mail;
   kernel->receipts.count = kernel->receipts_told = 0;

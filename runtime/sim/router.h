@@ -11,6 +11,9 @@ bool router_route_for_log(Kernel *kernel);
 // Tells the observers what the component received. Components must come in model order.
 bool router_tell_inputs(Kernel *kernel, Component *component);
 
+// The Queue's `foresee`, with the Kernel as its context. The network must have a route.
+void router_foresee(const void *context, const Entry *entries, size_t count);
+
 // There is room for the delivery.
 ALWAYS_INLINE void router_deliver(Kernel *kernel, const Route *route, uint32_t value) {
   uint32_t target = route->target;

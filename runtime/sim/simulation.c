@@ -1,6 +1,8 @@
 // The life of a Simulation around its run: its memory, its hooks and the components' initial states.
-#include "runtime/sim/kernel.h"
+#include "runtime/sim/router.h"
 #include "runtime/vm/random.h"
+
+enum { CACHED_SLOTS = 1 << 17 };
 
 static void place_components(Kernel *kernel) {
   Simulation *sim = &kernel->sim;
@@ -38,6 +40,10 @@ Simulation *sim_new(const Network *network, const SimOptions *options, Diag *dia
   if (!bitset_init(&kernel->order, (uint32_t)network->memory_slots) || !ballot_init(&kernel->ballot, network, &sim->vm))
     mem_exhausted();
   queue_reset(&kernel->queue, 0);
+  if (network->memory_slots > CACHED_SLOTS && network->first_route[network->outlet_count]) {
+    kernel->queue.foresee = router_foresee;
+    kernel->queue.context = kernel;
+  }
   legitimacy_reset(kernel);
   place_components(kernel);
   return sim;

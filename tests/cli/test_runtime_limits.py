@@ -160,3 +160,18 @@ def test_a_value_nested_very_deep():
           after 1 { for k in 0..200000 { tree = Tree([tree]); } let copy = tree; tree = Tree(); print(len(copy.kids)); stop(); }
         }"""
     assert simulate(source, "--format", "none").err == "1\n"
+
+
+def test_a_network_too_large_for_the_cache():
+    """Its queue reads ahead along the routes: here direct ones, ones through a Z, and at the end none at all."""
+    source = """
+        atomic Heart(wait: real) { output beat: int; state n: int; after if n < 3 then wait else inf emit beat!n { n += 1; } }
+        atomic Ear { input in: int; state sum: int; on in?n { sum += n; } }
+        coupled Many(n: int = 30000) {
+          component ear[i in 0..n] = Ear();
+          component heart[i in 0..n] = Heart(wait: 1 + i * 7919 % n / n);
+          for i in 0..div(n, 3) { connect heart[i].beat -> ear[i].in; }
+          for i in div(n, 3)..div(2 * n, 3) { connect heart[i].beat?k if k > 0 -> ear[i].in; }
+        }"""
+    counts = simulate(source, "--format", "none", "--counts").counts
+    assert (counts["internal"], counts["messages"]) == (90_000, 3 * 10_000 + 2 * 10_000)
