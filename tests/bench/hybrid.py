@@ -5,7 +5,7 @@ import statistics
 import time
 from collections.abc import Callable, Iterator
 
-from bench.harness import SETTINGS, Figure, alternate, case, devsim, expect, growth
+from bench.harness import SETTINGS, UNTRACED, Figure, alternate, case, devsim, expect, growth
 from helpers import MODELS, Result
 
 TOLERANCES = {"rtol": 1e-8, "atol": 1e-10}
@@ -68,6 +68,20 @@ def bounces() -> Iterator[Figure]:
     expect("bounces", final(ours.result, "bounces"), count)
     expect("the last height", final(ours.result, "h"), 10, 1e-5)
     yield from against_scipy(ours.seconds, solve)
+
+
+@case("hybrid-far-end")
+def far_end() -> Iterator[Figure]:
+    """The work at an event does not depend on how far off the end of the run is."""
+    near, far = alternate(
+        *(
+            devsim("hybrid_bounces.devs", "--until", until, "--stop-when", "bounces == 10000", *UNTRACED)
+            for until in (30_000, 9e9)
+        )
+    )
+    for run in (near, far):
+        expect("bounces", run.result.counts["internal"], 10_000)
+    yield Figure("time, far end / near end", far.ratio(near), at_most=1.5, note=f"{far.seconds:.3f} s")
 
 
 @case("hybrid-rod")

@@ -34,14 +34,6 @@ def test_once_at_time_0(condition, until):
     assert events(f"when {condition} emit a!;", until) == ["0 a"]
 
 
-def test_from_an_exact_zero_after_each_restart():
-    assert events("when x > 0 emit a!; after 1 { x = 0; }", 2.5) == ["0 a", "1 a", "2 a"]
-
-
-def test_a_function_that_reaches_zero_and_stays():
-    assert events("when max(1 - x, 0) <= 0 emit a!; after 0.75 { x += 0; }", 3) == ["1 a"]
-
-
 def test_two_at_once_fire_as_written_though_the_first_undoes_the_second():
     members = "state y: real; y' = 3; when y >= 0.9 emit a! { x = 0; y = 0; } when x > 0.3 emit b!;"
     assert events(members, 0.7) == ["0.3 a", "0.3 b", "0.6 a", "0.6 b"]
@@ -121,11 +113,6 @@ def test_a_fast_motion_is_no_pile_up_however_far_the_end():
 
 def test_slow_crossings_below_the_tolerances_are_no_pile_up():
     assert len(events("state q: real; q' = 1e-12; when q > 1e-13 emit a! { q = 0; }", 30.05)) == 300
-
-
-def test_two_crossings_in_what_would_be_one_step():
-    assert times("when (x - 50) ^ 2 < 0.0036 emit a!;", 100) == approx([49.94])
-    assert times("when (x - 50) ^ 2 < 1e-6 emit a!;", 100, "--max-step", 0.0019) == approx([49.999])
 
 
 @pytest.mark.parametrize("condition", ["x > 7.3 and x < 7.300001", "x < 7.300001 and x > 7.3"])

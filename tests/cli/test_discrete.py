@@ -19,7 +19,8 @@ def column(result, name):
 
 
 def test_the_log_of_a_moore_model():
-    model = "discrete Lag { step 0.1; input u: real = 1; state x: real = 4; output y: real = x; next { x = x / 2 + u; } }"
+    model = """discrete Lag { step 0.1; input u: real = 1; state x: real = 4; output y: real = x;
+      next { x = x / 2 + u; } }"""
     assert simulate(model, "--until", 0.2).out.splitlines()[1:] == [
         "0,.,init,x,4",
         "0,.,output,y,4",
@@ -94,7 +95,8 @@ def test_random_networks_of_many_rates_follow_the_definition(seed):
     body = "(c: real, x0: real) { step c; input u: real = 0; state x: real = x0; next { x = x / 2 + u; }"
     model = f"discrete Moore{body} output y: real = x; }} discrete Mealy{body} output y: real = x - u; }} coupled M {{"
     for i in draw.sample(range(n), n):
-        model += f"component b{i} = {'Mealy' if mealy[i] else 'Moore'}({steps[i]}, {i}); connect b{source[i]}.y -> b{i}.u;"
+        model += f"component b{i} = {'Mealy' if mealy[i] else 'Moore'}({steps[i]}, {i});"
+        model += f"connect b{source[i]}.y -> b{i}.u;"
     result = simulate(model + "}", "--until", until, "--sample", 1, "--watch", ",".join(f"b{i}.x" for i in range(n)))
 
     x, y, latched = list(map(float, range(n))), [0.0] * n, [0.0] * n
