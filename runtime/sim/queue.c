@@ -25,7 +25,8 @@ static bool add_slab(Queue *queue) {
   queue->slabs.items[queue->slabs.count++] = slab;
   // Aligning them costs one.
   Entry *first = (Entry *)(slab + -(uintptr_t)slab % QUEUE_BLOCK_BYTES);
-  for (blocks--; blocks--;) give_block(queue, first + blocks * BLOCK_ENTRIES);
+  for (size_t i = blocks - 2; i > 0; i--) give_block(queue, first + i * BLOCK_ENTRIES);
+  give_block(queue, first);
   return true;
 }
 
