@@ -4,13 +4,19 @@ enum { MOST_STATES_LOOKED_AT = 4096 };
 
 typedef VEC(uint32_t) Numbers;
 
+// How far a state is from the one in hand, by single events.
 typedef struct {
-  const Automaton *system;
-  Edge *edges; // by rising `from`
+  uint32_t stamp, distance;
+} Mark;
+
+typedef struct {
+  Edge *edges;      // by rising `from`
+  uint32_t *events; // by edge: how many it has
   size_t *first;
-  uint32_t *stamps;
+  Mark *marks;
   uint32_t stamp;
-  Numbers queue;
+  Numbers queue; // of a breadth-first search, which goes on only as far as it is asked
+  size_t passed;
 } Graph;
 
 static uint32_t event_count(const Automaton *system, uint32_t label) {
@@ -18,47 +24,57 @@ static uint32_t event_count(const Automaton *system, uint32_t label) {
   return read.input_count + (read.fired_count > 0);
 }
 
-static bool has_plain_way(Graph *graph, Edge edge, uint32_t length) {
-  graph->queue.count = 0;
-  vec_push(&graph->queue, edge.from);
-  graph->stamps[edge.from] = ++graph->stamp;
-  for (size_t at = 0; length-- > 0 && graph->queue.count < MOST_STATES_LOOKED_AT;) {
-    for (size_t end = graph->queue.count; at < end && graph->stamps[edge.to] != graph->stamp; at++) {
-      uint32_t state = graph->queue.items[at];
-      for (const Edge *step = graph->edges + graph->first[state]; step < graph->edges + graph->first[state + 1];
-           step++) {
-        if (graph->stamps[step->to] == graph->stamp || event_count(graph->system, step->label) > 1) continue;
-        graph->stamps[step->to] = graph->stamp;
-        vec_push(&graph->queue, step->to);
-      }
-    }
+static void mark(Graph *graph, uint32_t state, uint32_t distance) {
+  if (graph->marks[state].stamp == graph->stamp) return;
+  graph->marks[state] = (Mark){graph->stamp, distance};
+  vec_push(&graph->queue, state);
+}
+
+static void start_from(Graph *graph, uint32_t state) {
+  graph->queue.count = graph->passed = 0;
+  graph->stamp++;
+  mark(graph, state, 0);
+}
+
+static bool has_plain_way(Graph *graph, uint32_t to, uint32_t length) {
+  while (graph->marks[to].stamp != graph->stamp) {
+    if (graph->passed == graph->queue.count || graph->queue.count >= MOST_STATES_LOOKED_AT) return false;
+    uint32_t state = graph->queue.items[graph->passed], distance = graph->marks[state].distance;
+    if (distance >= length) return false;
+    graph->passed++;
+    for (size_t i = graph->first[state]; i < graph->first[state + 1]; i++)
+      if (graph->events[i] <= 1) mark(graph, graph->edges[i].to, distance + 1);
   }
-  return graph->stamps[edge.to] == graph->stamp;
+  return graph->marks[to].distance <= length;
 }
 
 static void sort_edges(Graph *graph, const Search *search, const uint32_t *numbers) {
   size_t states = search->reached.count;
   graph->first = mem_alloc(states + 2, sizeof(size_t));
   graph->edges = mem_alloc(search->edges.count, sizeof(Edge));
+  graph->events = mem_alloc(search->edges.count, sizeof(uint32_t));
   for (size_t i = 0; i < search->edges.count; i++) graph->first[numbers[search->edges.items[i].from] + 2]++;
   for (size_t i = 2; i < states + 2; i++) graph->first[i] += graph->first[i - 1];
   for (size_t i = 0; i < search->edges.count; i++) {
     Edge edge = search->edges.items[i];
-    graph->edges[graph->first[numbers[edge.from] + 1]++] = (Edge){numbers[edge.from], edge.label, numbers[edge.to]};
+    size_t at = graph->first[numbers[edge.from] + 1]++;
+    graph->edges[at] = (Edge){numbers[edge.from], edge.label, numbers[edge.to]};
+    graph->events[at] = event_count(search->system, edge.label);
   }
 }
 
 static void list_edges(Diagram *diagram, const Search *search) {
   uint32_t states = (uint32_t)search->reached.count;
-  Graph graph = {search->system, .stamps = mem_alloc(states, sizeof(uint32_t))};
+  Graph graph = {.marks = mem_alloc(states, sizeof(Mark))};
   uint32_t *joined_from = mem_alloc(states, sizeof(uint32_t)); // one compound edge between two states is enough
   sort_edges(&graph, search, diagram->numbers);
   for (uint32_t state = 0; state < states; state++) {
     size_t before = diagram->edges.count;
+    start_from(&graph, state);
     for (size_t i = graph.first[state]; i < graph.first[state + 1]; i++) {
       Edge edge = graph.edges[i];
-      uint32_t events = event_count(search->system, edge.label);
-      if (events > 1 && (joined_from[edge.to] == state + 1 || has_plain_way(&graph, edge, events))) continue;
+      uint32_t events = graph.events[i];
+      if (events > 1 && (joined_from[edge.to] == state + 1 || has_plain_way(&graph, edge.to, events))) continue;
       if (events > 1) joined_from[edge.to] = state + 1;
       vec_push(&diagram->edges, edge);
     }
@@ -67,7 +83,8 @@ static void list_edges(Diagram *diagram, const Search *search) {
   free(joined_from);
   free(graph.edges);
   free(graph.first);
-  free(graph.stamps);
+  free(graph.events);
+  free(graph.marks);
   vec_free(&graph.queue);
 }
 

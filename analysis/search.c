@@ -144,9 +144,9 @@ static bool within_limits(Searcher *s, size_t memory) {
 }
 
 static void free_searcher(Searcher *s) {
-  void *blocks[] = {s->heads.items,        s->seen.items,      s->closed_visits.items,
-                    s->instants.items,     s->arrival.items,   s->waited.items,
-                    s->bags.symbols.items, s->bags.bags.items, s->bags.outcomes.items};
+  void *blocks[] = {s->heads.items,     s->seen.items,         s->closed_visits.items, s->instants.items,
+                    s->arrival.items,   s->waited.items,       s->pieces.items,        s->bags.symbols.items,
+                    s->bags.bags.items, s->bags.outcomes.items};
   for (size_t i = 0; i < COUNT_OF(blocks); i++) free(blocks[i]);
   survey_free(&s->survey);
   intern_free(&s->closed);

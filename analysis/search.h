@@ -35,7 +35,7 @@ typedef struct {
   uint8_t action;   // an ActionKind, with the label's inputs as its bag
   int8_t wait;      // the least ticks since the move, or NO_WAIT if no time passes
   bool covered : 1; // by a larger zone, so that it need not be followed
-  bool united : 1;  // no move led to it: its zone is the union of those of the visits `parent` and `label`
+  bool united : 1;  // no move led to it: what `parent` does not hold of its zone, the visit `label` stands for
 } Visit;
 
 typedef struct {

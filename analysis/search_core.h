@@ -46,7 +46,7 @@ typedef struct {
   Rows situations;
   VEC(size_t) ends;    // by situation: of its bags in `found`
   VEC(uint32_t) found; // each bag's size, and then its symbols
-  uint64_t tries;
+  uint64_t spent;
   uint64_t situation; // of the zone in hand
   Hashes effects;     // that bags have had on it
 } Survey;
@@ -71,7 +71,7 @@ typedef struct {
   uint32_t newest; // the highest location that a move has led to
   BagSearch bags;
   Survey survey;
-  VEC(Tick) arrival, waited;
+  VEC(Tick) arrival, waited, pieces;
   Moves openings, moves;
 } Searcher;
 

@@ -3,6 +3,8 @@
 // dropped only for an equal zone: a cycle among them is then a real one, in which time cannot pass.
 #include "analysis/search_core.h"
 
+enum { MOST_UNITED = 24, UNION_CREDIT = 20000 };
+
 bool store_may_be_due(Clocks clocks, Zone zone) {
   for (uint32_t i = 1; i < clocks.size; i++)
     if (clocks.limit[i] != TICK_NEVER && zone_most(zone, i) == clocks.limit[i]) return true;
@@ -59,6 +61,10 @@ static bool allows_more(const Visit *outer, const Visit *inner, bool joins_step)
   return inner->moment == MOMENT_OPEN && outer->rank <= inner->rank && !(outer->barred & ~inner->barred);
 }
 
+static bool are_alike(const Visit *a, const Visit *b) {
+  return a->moment == b->moment && a->rank == b->rank && a->barred == b->barred;
+}
+
 static uint32_t append_with_zone(Searcher *s, Visit visit, Zone zone) {
   visit.bounds = arena_copy(&s->search->zones, zone.bounds, zone_cells(zone.size), sizeof(Tick));
   s->bytes += zone_cells(zone.size) * sizeof(Tick);
@@ -73,8 +79,7 @@ static uint32_t absorb(Searcher *s, uint32_t *link, const Visit *visit, Zone zon
     Visit *old = &s->search->visits.items[index];
     Zone other = {old->bounds, zone.size};
     bool covers = allows_more(visit, old, s->joins) && zone_includes(zone, other);
-    bool alike = old->moment == visit->moment && old->rank == visit->rank && old->barred == visit->barred;
-    if (!covers && !(alike && zone_unite(zone, other))) {
+    if (!covers && !(are_alike(old, visit) && zone_unite(zone, other))) {
       link = &old->next;
       continue;
     }
@@ -86,6 +91,35 @@ static uint32_t absorb(Searcher *s, uint32_t *link, const Visit *visit, Zone zon
   return NO_VISIT;
 }
 
+// Three clocks that start in any order make three zones, one for each that starts last. No two of them unite, but all
+// do. So this widens the zone to the hull of all that are alike, if they fill it. Their bounds then lie within it.
+static bool fill_hull(Searcher *s, uint32_t head, const Visit *visit, Zone zone) {
+  const Visit *visits = s->search->visits.items;
+  Zone covers[MOST_UNITED] = {zone};
+  size_t count = 1, cells = zone_cells(zone.size), credit = UNION_CREDIT;
+  for (uint32_t at = head; at != NO_VISIT; at = visits[at].next) {
+    if (count == MOST_UNITED) return false;
+    if (are_alike(&visits[at], visit)) covers[count++] = (Zone){visits[at].bounds, zone.size};
+  }
+  if (count < 3) return false;
+  vec_reserve(&s->pieces, (count + 1) * cells);
+  Zone hull = {s->pieces.items, zone.size};
+  zone_copy(hull, zone);
+  for (size_t i = 1; i < count; i++) zone_widen(hull, covers[i]);
+  if (!zone_is_covered(hull, covers, count, &credit)) return false;
+  for (size_t i = 1; i < count; i++) zone_widen(zone, covers[i]);
+  return true;
+}
+
+// Puts a visit for the union of two in the place of the newer.
+static uint32_t unite(Searcher *s, uint32_t newer, uint32_t older, Visit visit, Zone zone) {
+  s->search->visits.items[newer].covered = true;
+  visit.united = true;
+  visit.parent = older;
+  visit.label = newer;
+  return append_with_zone(s, visit, zone);
+}
+
 static void store_covering(Searcher *s, Visit visit, Zone zone) {
   Visit *visits = s->search->visits.items;
   bool joins_step = s->joins && store_may_be_due(automaton_clocks(s->system, visit.location), zone);
@@ -95,12 +129,13 @@ static void store_covering(Searcher *s, Visit visit, Zone zone) {
     if (allows_more(&visits[at], &visit, joins_step) && zone_includes((Zone){visits[at].bounds, zone.size}, zone))
       return;
   uint32_t index = append_with_zone(s, visit, zone);
-  for (uint32_t other; (other = absorb(s, head, &visit, zone)) != NO_VISIT;) {
-    s->search->visits.items[index].covered = true;
-    visit.united = true;
-    visit.parent = other;
-    visit.label = index;
-    index = append_with_zone(s, visit, zone);
+  for (uint32_t other; (other = absorb(s, head, &visit, zone)) != NO_VISIT;)
+    index = unite(s, index, other, visit, zone);
+  if (fill_hull(s, *head, &visit, zone)) {
+    for (uint32_t at = *head; at != NO_VISIT; at = s->search->visits.items[at].next)
+      if (are_alike(&s->search->visits.items[at], &visit)) index = unite(s, index, at, visit, zone);
+    for (uint32_t other; (other = absorb(s, head, &visit, zone)) != NO_VISIT;)
+      index = unite(s, index, other, visit, zone);
   }
   s->search->visits.items[index].next = *head;
   *head = index;

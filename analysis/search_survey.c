@@ -3,7 +3,8 @@
 // The few that have a new effect are kept, and tried on every zone with that situation.
 #include "analysis/search_core.h"
 
-enum { TRIES_PER_KIND = 320, FIRST_CREDIT = 200000, CREDIT_PER_ZONE = 8 };
+// The credit is in values delivered. Once it is spent, as much again goes on fewer tries for each situation.
+enum { MANY_TRIES = 320, FEW_TRIES = 32, CREDIT = 600000 };
 
 typedef enum { BAGS_IN_ANY_ORDER, BAGS_SORTED, BAGS_OF_ONE_SYMBOL } BagKind;
 
@@ -54,7 +55,7 @@ static bool try_bag(Searcher *s, const uint32_t *bag, uint32_t size) {
 static bool try_blindly(Sweep *sweep) {
   Searcher *s = sweep->searcher;
   sweep->left--;
-  s->survey.tries++;
+  s->survey.spent += sweep->size;
   if (!try_bag(s, sweep->bag, sweep->size)) return false;
   if (!hashes_add(&s->survey.effects, bags_effect(&s->moves))) return true;
   vec_push(&s->survey.found, sweep->size);
@@ -81,10 +82,10 @@ static bool fill(Sweep *sweep, uint32_t filled) {
 }
 
 // Each kind is among the one before, so it starts at the size that that one did not finish.
-static bool sweep_all(Searcher *s) {
+static bool sweep_all(Searcher *s, uint32_t tries) {
   Sweep sweep = {s, .size = 2};
   for (sweep.kind = BAGS_IN_ANY_ORDER; sweep.kind <= BAGS_OF_ONE_SYMBOL; sweep.kind++)
-    for (sweep.left = TRIES_PER_KIND; sweep.left && sweep.size <= SEARCH_MAX_BAG; sweep.size += sweep.left > 0)
+    for (sweep.left = tries; sweep.left && sweep.size <= SEARCH_MAX_BAG; sweep.size += sweep.left > 0)
       if (!fill(&sweep, 0)) return false;
   return true;
 }
@@ -98,9 +99,9 @@ bool survey_finish(Searcher *s) {
       if (!try_bag(s, survey->found.items + at + 1, survey->found.items[at]) || !bags_store_moves(s)) return false;
     return true;
   }
-  bool affordable = survey->tries < FIRST_CREDIT + CREDIT_PER_ZONE * s->search->followed;
-  s->search->bags_cut |= !affordable && survey->found.count;
-  bool going = !affordable || sweep_all(s);
+  uint32_t tries = survey->spent < CREDIT ? MANY_TRIES : survey->spent / 2 < CREDIT ? FEW_TRIES : 0;
+  s->search->bags_cut |= tries < MANY_TRIES && survey->found.count;
+  bool going = sweep_all(s, tries);
   vec_push(&survey->ends, survey->found.count);
   return going;
 }

@@ -124,15 +124,44 @@ static bool escapes_both(Zone a, Zone b, uint32_t i, uint32_t j) {
   return false;
 }
 
+void zone_widen(Zone zone, Zone other) {
+  for (size_t i = 0; i < zone_cells(zone.size); i++)
+    if (other.bounds[i] > zone.bounds[i]) zone.bounds[i] = other.bounds[i];
+}
+
+// Whether some pair of bounds keeps them more than `gap` ticks from each other.
+static bool are_apart(Zone a, Zone b, Tick gap) {
+  for (uint32_t i = 0; i < a.size; i++)
+    for (uint32_t j = 0; j < a.size; j++)
+      if (add(*zone_at(a, i, j), *zone_at(b, j, i)) < -gap) return true;
+  return false;
+}
+
+// Cuts off, bound by bound, what lies outside the first cover. The others must hold each such piece.
+bool zone_is_covered(Zone zone, const Zone *covers, size_t count, size_t *credit) {
+  while (count && are_apart(zone, *covers, 0)) covers++, count--;
+  if (!count || !*credit) return false;
+  --*credit;
+  Zone piece = {zone.bounds + zone_cells(zone.size), zone.size};
+  for (uint32_t i = zone.size; i-- > 0;) {
+    for (uint32_t j = zone.size; j-- > 0;) {
+      Tick bound = *zone_at(*covers, i, j);
+      if (*zone_at(zone, i, j) <= bound) continue;
+      zone_copy(piece, zone);
+      if (zone_constrain(piece, j, i, -bound - 1) && !zone_is_covered(piece, covers + 1, count - 1, credit))
+        return false;
+      if (!zone_constrain(zone, i, j, bound)) return true;
+    }
+  }
+  return true;
+}
+
 bool zone_unite(Zone zone, Zone other) {
-  for (uint32_t i = 0; i < zone.size; i++)
-    for (uint32_t j = 0; j < zone.size; j++)
-      if (add(*zone_at(zone, i, j), *zone_at(other, j, i)) < -1) return false;
+  if (are_apart(zone, other, 1)) return false;
   for (uint32_t i = 0; i < zone.size; i++)
     for (uint32_t j = 0; j < zone.size; j++)
       if (*zone_at(zone, i, j) < *zone_at(other, i, j) && escapes_both(zone, other, i, j)) return false;
-  for (size_t i = 0; i < zone_cells(zone.size); i++)
-    if (other.bounds[i] > zone.bounds[i]) zone.bounds[i] = other.bounds[i];
+  zone_widen(zone, other);
   return true;
 }
 

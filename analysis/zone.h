@@ -44,6 +44,11 @@ bool zone_down(Zone zone, Tick least);
 void zone_extrapolate(Zone zone, const Tick *largest);
 
 bool zone_includes(Zone outer, Zone inner);
+// To the least zone that holds both.
+void zone_widen(Zone zone, Zone other);
+// Whether the covers hold all of the zone between them. It is false too if that takes more steps than the credit, which
+// they are taken from. The zone is used up, and there must be room after its bounds for `count` more zones.
+bool zone_is_covered(Zone zone, const Zone *covers, size_t count, size_t *credit);
 // Widens the zone to take in the other. False, leaving it as it was, unless that adds no values but the other's.
 bool zone_unite(Zone zone, Zone other);
 // The waits that lead from a point into the zone. False if there are none.

@@ -220,6 +220,17 @@ def test_free_running_components_meet_when_their_periods_say():
     assert "can hold, at time 10403:" in explore(source, "--never", "ear.both", code=4).out
 
 
+@pytest.mark.parametrize("order", ["", "select;"])
+def test_timers_that_start_in_any_order_do_not_take_a_zone_for_each_order(order):
+    source = f"""atomic T(d: real) {{ input x; phase idle {{ on x -> busy; }} phase busy {{ after d -> done; }} phase done; }}
+      coupled C {{ input x[7]; component t[i in 0..7] = T(d: i + 2); for i in 0..7 {{ connect x[i] -> t[i].x; }} {order} }}"""
+    wanted = " and ".join(f"t[{i}].phase == {'done' if i > 4 else 'busy'}" for i in range(7))
+    lines = explore(source, "--never", wanted, "--witness", "in.csv", code=4).out.splitlines()
+    assert lines[0] == f"states: {3**7}" and int(lines[4].split()[1]) < 8 * 3**7
+    end = next(line for line in lines if "can hold" in line).split()[-1].rstrip(":")
+    assert "ended=stop" in run("model.devs", "--input", "in.csv", "--until", end, "--stop-when", wanted, "--counts").err
+
+
 def test_linked_models():
     source = """atomic Lamp { state lit: bool; }
       atomic Hand { input x; writes lamp: Lamp; on x { lamp.lit = not lamp.lit; } }
