@@ -201,6 +201,7 @@ static void lower_flow(const Lowering *lowering) {
   Body body;
   hybrid_begin(&body, model, "flow", lowering->span, (Role){0});
   if (hybrid->state_count) emit_rates(&copier, &body);
+  copier.kinks_switch = hybrid->unknown_count; // a shorter step gets a derivative past a kink, but not Newton's method
   const AstDecl *decl = model->first[DECL_EQUATION];
   for (uint32_t i = 0; i < hybrid->unknown_count; i++, decl = next_of_kind(decl->next, DECL_EQUATION))
     emit_assign(&body, hybrid->continuous[hybrid->state_count + i].result,

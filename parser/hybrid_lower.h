@@ -47,6 +47,7 @@ typedef struct {
   IrHybrid *hybrid;
   SurfaceKind kind;      // SURFACE_MODE or SURFACE_MARK
   bool equality_crosses; // `a == b` also holds just as a - b changes its sign
+  bool kinks_switch;     // `min`, `max` and `clamp` are modes too
   VEC(CopiedProc *) procs;
   CopiedProc *within;
   uint32_t loops;

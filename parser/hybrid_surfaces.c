@@ -53,11 +53,15 @@ typedef struct {
   Span span;
 } Wrapper;
 
+// With no type to keep, it has no surface of its own.
 static void wrapper_begin(Wrapper *wrapper, const Copier *copier, IrExpr *const *operands, uint32_t count,
                           const Type *kept, const IrExpr *whole) {
   Model *model = copier->model;
-  uint32_t index = hybrid_add_surface(model, copier->hybrid, copier->kind, whole->span, kept);
-  *wrapper = (Wrapper){.surface = &copier->hybrid->surfaces[index], operands, count, whole->span};
+  *wrapper = (Wrapper){.operands = operands, .count = count, .span = whole->span};
+  if (kept) {
+    uint32_t index = hybrid_add_surface(model, copier->hybrid, copier->kind, whole->span, kept);
+    wrapper->surface = &copier->hybrid->surfaces[index];
+  }
   body_begin(&wrapper->body, model, "surface", whole->span, whole->type->kind, (Role){0});
   for (uint32_t i = 0; i < count; i++)
     body_add_param(&wrapper->body, (AstName){.span = whole->span}, operands[i]->type);
@@ -112,9 +116,29 @@ static IrExpr *make_wrap(Copier *copier, IrExpr *modulo) {
   return wrapper_end(w, copier, combine(w, EXPR_ADD, use(w, rest), more));
 }
 
-static IrExpr *make_choice(Body *body, IrExpr *condition, int64_t chosen, IrExpr *otherwise) {
-  IrExpr *args[] = {condition, make_int(body, otherwise->type, chosen, condition->span), otherwise};
+static IrExpr *make_if(Body *body, IrExpr *condition, IrExpr *chosen, IrExpr *otherwise) {
+  IrExpr *args[] = {condition, chosen, otherwise};
   return make_expr(body, EXPR_IF, otherwise->type, condition->span, args, COUNT_OF(args));
+}
+
+static IrExpr *make_less(Copier *copier, Wrapper *wrapper, IrExpr *left, IrExpr *right) {
+  Copier within = *copier;
+  within.body = &wrapper->body;
+  return make_surface(&within, hybrid_test(within.body, EXPR_LESS, left, right));
+}
+
+// `min`, `max` or `clamp`, spelt out as a choice.
+static IrExpr *make_kink(Copier *copier, const IrExpr *call) {
+  Wrapper wrapper, *w = &wrapper;
+  Body *body = &wrapper.body;
+  wrapper_begin(w, copier, call->args, call->count, NULL, call);
+  IrExpr *value = operand(w, 0);
+  if (call->builtin != BUILTIN_MIN)
+    value = make_if(body, make_less(copier, w, operand(w, 0), operand(w, 1)), operand(w, 1), value);
+  size_t last = call->count - 1;
+  if (call->builtin != BUILTIN_MAX)
+    value = make_if(body, make_less(copier, w, operand(w, last), operand(w, 0)), operand(w, last), value);
+  return wrapper_end(w, copier, value);
 }
 
 // Two reals are hardly ever equal, so the surface is the sign of their difference.
@@ -126,8 +150,8 @@ static IrExpr *make_meeting(Copier *copier, IrExpr *equal) {
   w->surface->is_meeting = true;
   IrExpr *on = hybrid_test(body, EXPR_EQUAL, operand(w, 0), operand(w, 1));
   IrExpr *below = hybrid_test(body, EXPR_LESS, operand(w, 0), operand(w, 1));
-  IrExpr *side = make_choice(body, below, -1, make_int(body, whole, 1, w->span));
-  emit_assign(body, w->surface->live, make_choice(body, on, 0, side));
+  IrExpr *side = make_if(body, below, make_int(body, whole, -1, w->span), make_int(body, whole, 1, w->span));
+  emit_assign(body, w->surface->live, make_if(body, on, make_int(body, whole, 0, w->span), side));
   IrExpr *product = combine(w, EXPR_MULTIPLY, use(w, w->surface->live), use(w, w->surface->held));
   IrExpr *across = hybrid_test(body, EXPR_LESS, product, make_int(body, whole, 0, w->span));
   on = hybrid_test(body, EXPR_EQUAL, operand(w, 0), operand(w, 1));
@@ -141,6 +165,12 @@ static bool is_comparison(const IrExpr *expr) {
 
 static bool is_meeting(const Copier *copier, const IrExpr *expr) {
   return copier->equality_crosses && expr->kind == EXPR_EQUAL && expr->args[0]->type->kind == TYPE_REAL;
+}
+
+// `abs` is left out: it mostly stands in q·|q|, where a new start at zero would be singular.
+static bool is_kink(const IrExpr *expr) {
+  return expr->kind == EXPR_BUILTIN && expr->builtin >= BUILTIN_MIN && expr->builtin <= BUILTIN_CLAMP &&
+         expr->type->kind == TYPE_REAL;
 }
 
 static bool is_rounding(const IrExpr *expr) {
@@ -217,6 +247,7 @@ static IrExpr *copy_expr(Copier *copier, const IrExpr *expr, bool *outer) {
   *outer = *outer || varies;
   if (!varies || copier->loops || is_poison(copier->body, copy)) return copy;
   if (is_meeting(copier, copy)) return make_meeting(copier, copy);
+  if (copier->kinks_switch && is_kink(copy)) return make_kink(copier, copy);
   if (copy->kind == EXPR_MODULO && copy->type->kind == TYPE_REAL) return make_wrap(copier, copy);
   return is_comparison(copy) || (is_rounding(copy) && copier->kind == SURFACE_MODE) ? make_surface(copier, copy) : copy;
 }

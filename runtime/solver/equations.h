@@ -20,19 +20,28 @@ typedef struct {
   uint64_t firings; // and how many did
 } Member;
 
+// What is known of a surface's past, by which zeno.c tells that events pile up.
+typedef struct {
+  Tick crossed;       // the instant of the last crossing, or -1
+  double last;        // and its time
+  uint32_t hasty;     // crossings in a row with no real time between them
+  bool near;          // the state has kept within the tolerances of the surface since the last start
+  bool was_near;      // likewise, at the last crossing
+  bool blurred;       // that was an artefact of the solver's error
+  bool rebounds;      // the flow at the last start leads back through the surface
+  double fired, left; // when a rule last fired here, and when the state was back; from the start of the run
+  double longest;     // between two firings, in a series of rebounds
+  bool dwindled;      // that series has shrunk to nothing
+  int8_t from;        // the side that a meeting was met from, until the state is back there. Else 0
+  bool turned;        // the meeting's rule has sent the state back
+} Past;
+
 typedef struct {
   const IrSurface *ir;
   Member *member;
   Slot *live, *held, *waived;
-  int64_t saved;  // room for a value, while another point or mode is tried
-  Tick crossed;   // the instant of its last crossing, or -1
-  double last;    // and its time
-  uint32_t hasty; // crossings in a row with no real time between them
-  bool near;      // the state has kept within the tolerances of it since the last start
-  bool was_near;  // at its last crossing
-  bool blurred;   // the last crossing was an artefact of the solver's error
-  int8_t from;    // of a meeting: the side that it was met from, until the state is back there. Else 0
-  bool turned;    // of a meeting: its rule has sent the state back
+  int64_t saved; // room for a value, while another point or mode is tried
+  Past past;
 } Surface;
 
 typedef struct Signal Signal;

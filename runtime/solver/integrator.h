@@ -21,7 +21,7 @@ struct Problem {
   uint32_t block_count;
   double rtol, atol, max_step;
   // These are false where f is undefined or not finite. The second follows the first, and evaluates one block as if
-  // only its own variables had changed. Both take whole vectors.
+  // only its own variables had changed. Both take whole vectors, and in the first `f` may be `y`.
   bool (*evaluate)(Problem *problem, double time, const double *y, double *f);
   bool (*evaluate_block)(Problem *problem, uint32_t block, const double *y, double *f);
 };

@@ -28,7 +28,7 @@ static const double opening_margin = 0.01;
 static const double finest_rtol = 1e-14;
 // An unknown can magnify what GMRES leaves of the error in its neighbours.
 static const double ida_krylov_margin = 1e-5;
-static const double least_slack = 1e-12, most_slack = 1e-5;
+static const double least_slack = 1e-12, most_slack = 1e-4;
 
 struct Solver {
   SUNContext context;
@@ -115,7 +115,7 @@ static int give_weights(N_Vector y, N_Vector weights, void *context) {
     uint32_t i = problem->unknowns[k];
     integrator->peaks[k] = fmax(integrator->peaks[k], fabs(NV_Ith_S(y, i)));
     double noise = integrator->slack * (integrator->peaks[k] + problem->atol / problem->rtol);
-    NV_Ith_S(weights, i) = fmin(NV_Ith_S(weights, i), 1 / noise);
+    if (noise * NV_Ith_S(weights, i) > 1) NV_Ith_S(weights, i) = 1 / noise;
   }
   return 0;
 }
@@ -240,7 +240,6 @@ Integrator *integrator_new(Solver *solver, Problem *problem) {
   *integrator = (Integrator){.solver = solver,
                              .problem = problem,
                              .method = problem->unknown_count ? METHOD_IDA : METHOD_ADAMS,
-                             .slack = least_slack,
                              .peaks = calloc(problem->unknown_count + 1, sizeof(double)),
                              .y = vector_new(solver->model, problem->size),
                              .rate = vector_new(solver->model, problem->size),
@@ -325,8 +324,8 @@ static void change_to_bdf(Integrator *integrator) {
 
 static bool loosen(Integrator *integrator) {
   integrator->calm_checks = 0;
-  if (integrator->slack >= most_slack) return false;
-  integrator->slack *= 10;
+  if (2 * integrator->slack > most_slack) return false;
+  integrator->slack = fmax(10 * integrator->slack, least_slack);
   return true;
 }
 
@@ -338,7 +337,7 @@ static void adjust_slack(Integrator *integrator) {
   if (integrator->failures - before >= MANY_FAILURES)
     loosen(integrator);
   else if (++integrator->calm_checks % CALM_CHECKS == 0)
-    integrator->slack = fmax(integrator->slack / 10, least_slack);
+    integrator->slack = integrator->slack > least_slack ? integrator->slack / 10 : 0;
 }
 
 // ---- Stepping

@@ -46,7 +46,7 @@ typedef struct {
   bool ends_in_leap; // the crossing's state is the Equations' `undefined`
 
   double *anchor, *rate; // the variables and the flow at the last start
-  double *trial;
+  double *trial, *spare; // scratch
   double anchor_time;
   Waypoint waypoints[2]; // the ends of two steps. The later is at least twice as long after the start
   uint64_t steps;        // since the last start

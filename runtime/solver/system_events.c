@@ -1,20 +1,18 @@
 // What happens to a system at an instant: crossings, transitions, and what follows from them.
+#include <float.h>
 #include <math.h>
 
 #include "runtime/solver/zeno.h"
 
-enum { SPARE_ROUNDS = 50 };
+enum { BOLD_ROUNDS = 3, SPARE_ROUNDS = 50 };
 
 void system_init(System *system, Solver *solver, Arena *arena) {
   uint32_t size = system->equations.problem.size;
   system->solver = solver;
   system->restart = true;
-  system->y = arena_alloc(arena, size, 6 * sizeof(double));
-  system->anchor = system->y + size;
-  system->rate = system->anchor + size;
-  system->trial = system->rate + size;
-  system->waypoints[0].y = system->trial + size;
-  system->waypoints[1].y = system->trial + 2 * size;
+  double **vectors[] = {&system->y,     &system->anchor,         &system->rate,          &system->trial,
+                        &system->spare, &system->waypoints[0].y, &system->waypoints[1].y};
+  for (size_t i = 0; i < COUNT_OF(vectors); i++) *vectors[i] = arena_alloc(arena, size, sizeof(double));
   for (uint32_t i = 0; i < size; i++) system->y[i] = system->equations.variables[i]->r;
   for (uint32_t i = 0; i < system->equations.surface_count; i++) {
     const Surface *surface = &system->equations.surfaces[i];
@@ -70,6 +68,29 @@ static bool find_unknowns(System *system) {
   return result == ROOT_FOUND || system_blame(system, troubles[result], culprit);
 }
 
+static bool leaves_modes(System *system, const double *y) {
+  Equations *equations = &system->equations;
+  equations_look(equations, system->at, y);
+  for (const Surface *surface = equations->surfaces; surface < equations->surfaces + equations->surface_count;
+       surface++)
+    if (surface->ir->kind == SURFACE_MODE && surface->live->i != surface->held->i) return true;
+  return false;
+}
+
+// The solution of one branch may lie beyond the next, and the other way round, as for an amplifier between its two
+// limits. So the unknowns go only as far as the first change of mode: Katzenelson's method.
+static bool find_unknowns_warily(System *system) {
+  uint32_t size = system->equations.problem.size;
+  double *inside = memcpy(system->spare, system->y, size * sizeof(double));
+  if (!find_unknowns(system)) return false;
+  if (!leaves_modes(system, system->y)) return true;
+  for (int halvings = 0; halvings < DBL_MANT_DIG; halvings++) {
+    for (uint32_t i = 0; i < size; i++) system->trial[i] = inside[i] + (system->y[i] - inside[i]) / 2;
+    memcpy(leaves_modes(system, system->trial) ? system->y : inside, system->trial, size * sizeof(double));
+  }
+  return true;
+}
+
 // A new mode can bring another to light, or move the unknowns. It ends with a look at the state that it settled on.
 static bool settle_modes(System *system) {
   Equations *equations = &system->equations;
@@ -78,13 +99,13 @@ static bool settle_modes(System *system) {
     bool sound = equations_look(equations, system->at, system->y);
     const Surface *changed = equations_adopt(equations, SURFACE_MODE);
     if (changed) {
-      if (++rounds > equations->mode_count + SPARE_ROUNDS)
+      if (++rounds > 2 * equations->mode_count + SPARE_ROUNDS)
         return system_blame(system, TROUBLE_INDECISION, changed - equations->surfaces);
       system->restart = true;
       solved = !equations->problem.unknown_count;
     } else if (solved) {
       return sound || system_blame(system, TROUBLE_FAULT, 0);
-    } else if (!(solved = find_unknowns(system))) {
+    } else if (!(solved = rounds < BOLD_ROUNDS ? find_unknowns(system) : find_unknowns_warily(system))) {
       return false;
     }
   }
@@ -103,7 +124,7 @@ static bool in_phase(const Surface *surface) {
 static void fire_surfaces(System *system) {
   Equations *equations = &system->equations;
   for (uint32_t i = 0; i < equations->surface_count; i++) {
-    const Surface *surface = &equations->surfaces[i];
+    Surface *surface = &equations->surfaces[i];
     if (!surface->ir->due) continue;
     Component *component = surface->member->component;
     Slot *due = component_var(component, surface->ir->due);
@@ -112,6 +133,7 @@ static void fire_surfaces(System *system) {
           surface->live->i != component_var(component, surface->ir->sensor->value)->i || (due->i && !system->present);
     else
       due->i = (due->i && in_phase(surface)) || (surface->live->i && !surface->held->i);
+    if (surface->held->i && !surface->live->i) surface->past.left = system_time(system);
     *surface->held = *surface->live;
     if (due->i) sim_wake(equations->sim, component);
   }
@@ -123,8 +145,8 @@ static void waive_meetings(const System *system, bool crossing) {
   for (uint32_t i = 0; i < system->equations.surface_count; i++) {
     const Surface *surface = &system->equations.surfaces[i];
     if (!surface->ir->is_meeting) continue;
-    if (surface->crossed == system->present)
-      surface->waived->i = surface->waived->i || (crossing && surface->from);
+    if (surface->past.crossed == system->present)
+      surface->waived->i = surface->waived->i || (crossing && surface->past.from);
     else if (!crossing && (surface->held->i || !in_phase(surface)))
       surface->waived->i = false;
   }

@@ -135,7 +135,7 @@ static void move_origin(System *system) {
   double shift = equations_time(equations, origin);
   equations->origin = origin;
   system->at -= shift;
-  for (uint32_t i = 0; i < equations->surface_count; i++) equations->surfaces[i].last -= shift;
+  for (uint32_t i = 0; i < equations->surface_count; i++) equations->surfaces[i].past.last -= shift;
 }
 
 // A system at rest stays so until an event, whatever the length of the run.

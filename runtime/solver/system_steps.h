@@ -4,6 +4,11 @@
 
 #include "runtime/solver/system.h"
 
+// The time of the present state, from the start of the run.
+static inline double system_time(const System *system) {
+  return clock_units(&system->equations.sim->vm.clock, system->equations.origin) + system->at;
+}
+
 // Stops the system at its present state, and is false.
 bool system_blame(System *system, Trouble trouble, uint32_t culprit);
 // The variables at a time within the last step.

@@ -1,10 +1,13 @@
 #include "runtime/solver/zeno.h"
 
+#include <float.h>
 #include <math.h>
 
-enum { MAX_HASTY = 100, STEPS_AHEAD = 64 };
+enum { MAX_HASTY = 100 };
 // A rebound is watched for so many steps. The first few are as short as the tolerances make those of low order.
 enum { WATCHED_STEPS = 100, FEW_STEPS = 5 };
+// Of the longest in a series of rebounds.
+static const double least_flight = 1e-4;
 
 // Sets `saved` of each surface to what it is at a point. False after a fault.
 static bool probe(System *system, double time, const double *y) {
@@ -14,31 +17,27 @@ static bool probe(System *system, double time, const double *y) {
   return true;
 }
 
-// Makes `trial` the point where each variable has gone from `from` towards `to`, but by no more than its tolerance.
-static double *nudge(const System *system, const double *from, const double *to) {
-  const Problem *problem = &system->equations.problem;
+// The same, where a straight line leads the states in a span of time. It moves each by more than its rounding, and
+// solves for the unknowns there. `rate` may be `trial`.
+static bool probe_ahead(System *system, double time, const double *y, const double *rate, double span) {
+  Problem *problem = &system->equations.problem;
   for (uint32_t i = 0; i < problem->size; i++) {
-    double tolerance = problem->rtol * fabs(from[i]) + problem->atol;
-    system->trial[i] = fmin(fmax(to[i], from[i] - tolerance), from[i] + tolerance);
+    double rounding = 4 * DBL_EPSILON * fabs(y[i]) + 1e-4 * problem->atol;
+    double move = rate[i] == 0 ? 0 : fmax(span * fabs(rate[i]), rounding);
+    system->trial[i] = y[i] + copysign(move, rate[i]);
   }
-  return system->trial;
+  for (uint32_t i = 0; i < problem->unknown_count; i++) system->trial[problem->unknowns[i]] = y[problem->unknowns[i]];
+  uint32_t culprit;
+  if (problem->unknown_count && solver_find_unknowns(problem, time + span, system->trial, 0, &culprit) != ROOT_FOUND)
+    return false;
+  return probe(system, time + span, system->trial);
 }
 
-// Makes `trial` the point that a straight line leads to. `rate` may be `trial`.
-static double *extrapolate(const System *system, const double *from, const double *rate, double span) {
-  const Problem *problem = &system->equations.problem;
-  for (uint32_t i = 0; i < problem->size; i++) system->trial[i] = from[i] + span * rate[i];
-  for (uint32_t i = 0; i < problem->unknown_count; i++)
-    system->trial[problem->unknowns[i]] = integrator_state(system->integrator)[problem->unknowns[i]];
-  return system->trial;
-}
-
-// Sets `saved` to where the flow at a point leads. It looks well beyond the step, which may be lost in rounding.
+// The same, where the flow at a point leads in as long as the last step took.
 static bool probe_heading(System *system, double time, const double *y) {
   Problem *problem = &system->equations.problem;
-  double span = STEPS_AHEAD * (system->horizon - system->start);
   return problem->evaluate(problem, time, y, system->trial) &&
-         probe(system, time + span, extrapolate(system, y, system->trial, span));
+         probe_ahead(system, time, y, system->trial, system->horizon - system->start);
 }
 
 // ---- Steps
@@ -57,42 +56,41 @@ static void keep_waypoint(System *system) {
 }
 
 static bool started_at(const System *system, const Surface *surface) {
-  return surface->crossed == system->equations.origin && surface->last <= system->anchor_time;
+  return surface->past.crossed == system->equations.origin && surface->past.last <= system->anchor_time;
 }
 
 // A `when` fired here at the last start, and the state has not been back since.
 static bool is_beyond(const System *system, const Surface *surface) {
-  return (surface->ir->kind == SURFACE_WHEN || surface->from) && surface->held->i != surface->from &&
+  return (surface->ir->kind == SURFACE_WHEN || surface->past.from) && surface->held->i != surface->past.from &&
          started_at(system, surface);
 }
 
-// Such a rule cannot fire again until its condition is seen false. So the state would sink through the surface if the
-// rule turned it back, but by less than the solver can follow; or if the crossing itself was an artefact.
-static void check_rebounds(System *system) {
-  Equations *equations = &system->equations;
-  Surface *surfaces = equations->surfaces;
-  bool suspect = false;
-  for (uint32_t i = 0; i < equations->surface_count && !suspect; i++) suspect = is_beyond(system, &surfaces[i]);
-  if (!suspect) return;
-  bool early = system->steps <= FEW_STEPS;
-  double span = early ? system->horizon - system->anchor_time : equations->problem.max_step;
-  const double *ahead = extrapolate(system, system->anchor, system->rate, span);
-  bool probed = early ? probe(system, system->horizon, ahead)
-                      : probe(system, system->anchor_time, nudge(system, system->anchor, ahead));
+// Such a rule cannot fire again until the state is seen back. So the state would sink through the surface if the rule
+// turned it round, but by less than the solver can follow; or if the crossing itself was an artefact.
+static bool has_sunk(System *system, const Surface *surface) {
   const double *end = integrator_state(system->integrator);
-  if (!probed || !equations_look(equations, system->horizon, end)) return;
-  for (uint32_t i = 0; i < equations->surface_count; i++) {
-    Surface *surface = &surfaces[i];
-    int64_t far = surface->from ? -surface->from : true;
-    if (!is_beyond(system, surface) || surface->live->i != far) continue;
-    if (surface->saved != surface->from && !surface->blurred) continue;
-    surface->blurred = true;
-    // Steps too short to move the state past its rounding prove nothing while the flow still leads back.
-    if (probe_heading(system, system->horizon, end) && surface->saved == surface->from) return;
+  const Past *past = &surface->past;
+  if (!is_beyond(system, surface) || !(past->rebounds || past->blurred || past->dwindled)) return false;
+  if (!equations_look(&system->equations, system->horizon, end)) return false;
+  if (surface->live->i != (past->from ? -past->from : true)) return false;
+  return probe_heading(system, system->horizon, end) && surface->saved != past->from;
+}
+
+static void check_rebounds(System *system) {
+  Surface *surfaces = system->equations.surfaces;
+  uint32_t count = system->equations.surface_count, first = 0;
+  while (first < count && !is_beyond(system, &surfaces[first])) first++;
+  if (first < count && system->steps <= FEW_STEPS) {
+    double span = system->horizon - system->anchor_time;
+    bool probed = probe_ahead(system, system->anchor_time, system->anchor, system->rate, span);
+    for (uint32_t i = first; i < count; i++)
+      surfaces[i].past.rebounds = probed && surfaces[i].saved == surfaces[i].past.from;
+  }
+  for (uint32_t i = first; i < count && !system->trouble; i++) {
+    if (!has_sunk(system, &surfaces[i])) continue;
     system->trouble = TROUBLE_SLIP;
     system->culprit = i;
     system->horizon = system->start;
-    return;
   }
 }
 
@@ -103,6 +101,16 @@ void zeno_note_step(System *system) {
 
 // ---- Crossings
 
+// Makes `trial` the point where each variable has gone from `from` towards `to`, but by no more than its tolerance.
+static double *nudge(const System *system, const double *from, const double *to) {
+  const Problem *problem = &system->equations.problem;
+  for (uint32_t i = 0; i < problem->size; i++) {
+    double tolerance = problem->rtol * fabs(from[i]) + problem->atol;
+    system->trial[i] = fmin(fmax(to[i], from[i] - tolerance), from[i] + tolerance);
+  }
+  return system->trial;
+}
+
 // Clears `near` of each surface that is more than the tolerances away from the point. False if none is left. From the
 // other side of a surface, the point shows nothing, but the crossing since then does.
 static bool keep_near(System *system, double time, const double *y) {
@@ -110,9 +118,10 @@ static bool keep_near(System *system, double time, const double *y) {
   bool probed = probe(system, time, nudge(system, y, system->y)), any = false;
   for (uint32_t i = 0; i < equations->surface_count; i++) {
     Surface *surface = &equations->surfaces[i];
-    bool same_side = surface->crossed < 0 || surface->last <= time;
-    surface->near = surface->near && probed && surface->saved != surface->held->i && (same_side || surface->was_near);
-    any = any || surface->near;
+    Past *past = &surface->past;
+    bool same_side = past->crossed < 0 || past->last <= time;
+    past->near = past->near && probed && surface->saved != surface->held->i && (same_side || past->was_near);
+    any = any || past->near;
   }
   return any;
 }
@@ -121,7 +130,7 @@ static bool keep_near(System *system, double time, const double *y) {
 static bool find_near(System *system) {
   Equations *equations = &system->equations;
   bool soon = system->integrator && system->steps && !system->ends_in_leap;
-  for (uint32_t i = 0; i < equations->surface_count; i++) equations->surfaces[i].near = soon;
+  for (uint32_t i = 0; i < equations->surface_count; i++) equations->surfaces[i].past.near = soon;
   if (!soon || !keep_near(system, system->anchor_time, system->anchor)) return false;
   double halfway = (system->anchor_time + system->at) / 2;
   if (halfway < system->start) return keep_near(system, system->waypoints[0].time, system->waypoints[0].y);
@@ -136,22 +145,21 @@ static void condemn(System *system, Trouble trouble, const Surface *surface) {
 
 static bool is_hasty(const System *system, const Surface *surface) {
   const Equations *equations = &system->equations;
-  double interval = system->at - surface->last;
-  if (surface->crossed < 0) return false;
+  double interval = system->at - surface->past.last;
+  if (surface->past.crossed < 0) return false;
   // A motion that has died away below the tolerances does no harm while its crossings are few.
   return interval * equations->sim->vm.clock.ticks_per_unit < 1 ||
-         (surface->near && interval < 0.01 * equations->problem.max_step);
+         (surface->past.near && interval < 0.01 * equations->problem.max_step);
 }
 
 // Whether the flow has changed much less since the last start than it does within the tolerances.
 static bool is_seamless(System *system) {
   Problem *problem = &system->equations.problem;
-  double *here = system->waypoints[0].y, *there = system->waypoints[1].y; // the restart makes new ones
+  double *here = system->spare, *there = system->trial;
   for (uint32_t i = 0; i < problem->size; i++)
-    system->trial[i] = system->y[i] + sin(2.0 * i + 2) * (problem->rtol * fabs(system->y[i]) + problem->atol);
+    there[i] = system->y[i] + sin(2.0 * i + 2) * (problem->rtol * fabs(system->y[i]) + problem->atol);
   double later = system->at + 100 * (system->at - system->anchor_time);
-  if (!problem->evaluate(problem, system->at, system->y, here) ||
-      !problem->evaluate(problem, later, system->trial, there))
+  if (!problem->evaluate(problem, system->at, system->y, here) || !problem->evaluate(problem, later, there, there))
     return false;
   for (uint32_t i = 0; i < problem->size; i++)
     if (fabs(here[i] - system->rate[i]) > 0.1 * fabs(here[i] - there[i])) return false;
@@ -167,41 +175,58 @@ static void try_to_waive(System *system, Surface *mode) {
   mode->waived->i = is_seamless(system);
   mode->held->i = held;
   equations_look(&system->equations, system->at, system->y);
+  if (!mode->waived->i) return;
   system->restart = true;
-  if (mode->waived->i) system->waived = mode;
+  system->waived = mode;
+}
+
+// Where the surface moves or bends, rounding hides which way the last rebounds lead. Those before them foretell it.
+static void note_firing(Past *past, double time) {
+  double flight = time - past->fired;
+  bool bounced = fabs(past->left - past->fired) < least_flight * past->longest;
+  past->longest = bounced ? fmax(past->longest, flight) : flight;
+  past->dwindled = flight < least_flight * past->longest;
+  past->fired = time;
 }
 
 // A rule on `a == b` fires just past the meeting. If it turns the state round, the way back is no second one.
 static bool is_way_back(const System *system, const Surface *meeting) {
-  return !meeting->held->i || (meeting->held->i == -meeting->from && (meeting->near || is_hasty(system, meeting)));
+  return !meeting->held->i ||
+         (meeting->held->i == -meeting->past.from && (meeting->past.near || is_hasty(system, meeting)));
 }
 
 static void note_meeting(System *system, Surface *meeting) {
+  Past *past = &meeting->past;
   if (is_way_back(system, meeting)) {
-    meeting->turned = started_at(system, meeting);
-    meeting->from = 0;
+    past->turned = started_at(system, meeting);
+    past->left = system_time(system);
+    past->from = 0;
     return;
   }
-  if (meeting->turned && meeting->blurred) condemn(system, TROUBLE_SLIP, meeting);
-  meeting->from = (int8_t)meeting->held->i;
-  meeting->waived->i = meeting->turned = false;
+  if (past->turned && past->blurred) condemn(system, TROUBLE_SLIP, meeting);
+  note_firing(past, system_time(system));
+  past->from = (int8_t)meeting->held->i;
+  meeting->waived->i = past->turned = false;
   equations_look(&system->equations, system->at, system->y);
 }
 
 static void note_crossing(System *system, Surface *surface, bool headed) {
-  if (surface->from && surface->live->i != surface->from && is_way_back(system, surface)) return; // not yet back
-  surface->hasty = is_hasty(system, surface) ? surface->hasty + 1 : 0;
+  Past *past = &surface->past;
+  if (past->from && surface->live->i != past->from && is_way_back(system, surface)) return; // not yet back
+  past->hasty = is_hasty(system, surface) ? past->hasty + 1 : 0;
   // Where the flow leads back from a crossing, only the solver's error has crossed.
-  surface->blurred =
-      headed && surface->near && surface->saved == surface->held->i && surface->crossed >= system->equations.origin;
+  past->blurred =
+      headed && past->near && surface->saved == surface->held->i && past->crossed >= system->equations.origin;
   if (surface->ir->is_meeting)
     note_meeting(system, surface);
-  else if (surface->hasty > MAX_HASTY / 2)
+  else if (surface->ir->kind == SURFACE_WHEN && surface->live->i)
+    note_firing(past, system_time(system));
+  else if (past->hasty > MAX_HASTY / 2)
     try_to_waive(system, surface);
-  if (surface->hasty >= MAX_HASTY) condemn(system, TROUBLE_PILE_UP, surface);
-  surface->was_near = surface->near;
-  surface->crossed = system->present;
-  surface->last = system->at;
+  if (past->hasty >= MAX_HASTY) condemn(system, TROUBLE_PILE_UP, surface);
+  past->was_near = past->near;
+  past->crossed = system->present;
+  past->last = system->at;
 }
 
 void zeno_note_crossings(System *system) {

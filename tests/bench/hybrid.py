@@ -29,7 +29,8 @@ def against_scipy(seconds: float, solve: Callable[[str], None]) -> Iterator[Figu
             solve(method)
             times.append(time.process_time() - start)
         theirs = statistics.median(times)
-        yield Figure(f"speed / SciPy {method}", theirs / seconds, at_least=target, note=f"{seconds:.3f} s, {theirs:.3f} s")
+        note = f"{seconds:.3f} s, {theirs:.3f} s"
+        yield Figure(f"speed / SciPy {method}", theirs / seconds, at_least=target, note=note)
 
 
 @case("hybrid-lotka-volterra")
@@ -87,10 +88,13 @@ def far_end() -> Iterator[Figure]:
 @case("hybrid-rod")
 def rod() -> Iterator[Figure]:
     until, sizes = 0.1, (1000, 10_000)
-    runs = alternate(*(devsim("hybrid_rod.devs", "--set", f"n={n}", *ends(until, f"cell[{n // 2}].T as T")) for n in sizes))
+    runs = alternate(
+        *(devsim("hybrid_rod.devs", "--set", f"n={n}", *ends(until, f"cell[{n // 2}].T as T")) for n in sizes)
+    )
     for n, run in zip(sizes, runs):
         angles = [mode * math.pi / (n + 1) for mode in (1, 5)]
-        exact = sum(math.sin(a * (n // 2 + 1)) * math.exp(-((2 * (n + 1) * math.sin(a / 2)) ** 2) * until) for a in angles)
+        decays = [math.exp(-((2 * (n + 1) * math.sin(a / 2)) ** 2) * until) for a in angles]
+        exact = sum(math.sin(a * (n // 2 + 1)) * decay for a, decay in zip(angles, decays))
         expect("the middle's temperature", final(run.result, "T"), exact, 1e-6)
     yield from growth(*runs, 15, 15)
 

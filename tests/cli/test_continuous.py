@@ -64,11 +64,12 @@ ROBERTSON = """continuous R {{ state a: real = 1; state b: real; {}
   a' = -0.04 * a + 1e4 * b * c; b' = 0.04 * a - 1e4 * b * c - 3e7 * b ^ 2; }}"""
 
 
-@pytest.mark.parametrize("third", ["state c: real; c' = 3e7 * b ^ 2;", "unknown c: real = 0.5; equation a + b + c = 1;"])
+@pytest.mark.parametrize("third", ["state c: real; c' = 3e7 * b ^ 2;", "unknown c: real; equation a + b + c = 1;"])
 def test_robertsons_kinetics(third):
     """The figures are from SciPy's Radau at rtol 1e-12."""
-    assert at_end(ROBERTSON.format(third), 40, "a,b,c") == approx([0.7158270687, 9.185534765e-6, 0.2841637457], rel=1e-6)
-    assert at_end(ROBERTSON.format(third), 4e9, "a") == approx([5.20827661e-7], rel=1e-3)
+    model = ROBERTSON.format(third)
+    assert at_end(model, 40, "a,b,c") == approx([0.7158270687, 9.185534765e-6, 0.2841637457], rel=1e-6)
+    assert at_end(model, 4e9, "a") == approx([5.20827661e-7], rel=1e-3)
 
 
 def test_van_der_pol_at_mu_1000():
@@ -142,7 +143,8 @@ def test_a_sampler_leaves_the_steps_of_its_system_alone():
 def test_watching_and_sampling_never_change_the_run():
     def bounces(*args):
         rows = run(MODELS / "ball.devs", "--until", 13, *args).rows
-        return [(row["time"], row.get("bounce") or row["value"]) for row in rows if row.get("bounce") or row.get("name") == "bounce"]
+        rows = [row for row in rows if row.get("bounce") or row.get("name") == "bounce"]
+        return [(row["time"], row.get("bounce") or row["value"]) for row in rows]
 
     assert bounces() == bounces("--sample", 0.0137) == bounces("--watch", "bounce,h,height")
 
@@ -190,6 +192,15 @@ def test_an_unknown_passes_zero_amid_the_rounding_of_large_terms():
     assert at_end(gauge, 10, "q") == close([math.sin(10)])
 
 
+@pytest.mark.parametrize("limit", ["clamp(a, -12, 12)", "min(max(a, -12), 12)"])
+def test_an_amplifier_finds_its_way_between_its_limits(limit):
+    model = f"""continuous M {{ unknown out: real;
+      let a = 1e5 * (2 * cos(now + 1) - out / 10); equation out = {limit}; }}"""
+    rows = simulate(model, "--until", 10, "--sample", 0.5, "--watch", "out").rows
+    exact = [min(max(20 * math.cos(k / 2 + 1) / 1.0001, -12), 12) for k in range(21)]
+    assert [float(row["out"]) for row in rows] == close(exact)
+
+
 def test_an_ideal_diode_switches_its_equation():
     model = """continuous M { state q: real; unknown s: real = 0; let i = if s > 0 then s else 0;
       equation sin(now) = i + (if s > 0 then 0 else s); q' = i; }"""
@@ -214,7 +225,8 @@ def test_a_long_stiff_rod_needs_no_dense_jacobian():
     angles = [mode * math.pi / (n + 1) for mode in (1, 5)]
     exact = sum(math.sin(a * 100) * math.exp(-((2 * (n + 1) * math.sin(a / 2)) ** 2) * until) for a in angles)
     model = (ROOT / "tests/bench/hybrid_rod.devs").read_text()
-    assert at_end(model, until, "cell[99].T", "--set", f"n={n}", "--max-step", until, memory=100 << 20) == close([exact])
+    options = ("--set", f"n={n}", "--max-step", until)
+    assert at_end(model, until, "cell[99].T", *options, memory=100 << 20) == close([exact])
 
 
 @pytest.mark.parametrize("flux", ["let f = 1e4 * (hub - x);", "unknown f: real = 0; equation f / 1e4 = hub - x;"])

@@ -108,7 +108,8 @@ def test_a_fast_motion_is_no_pile_up_however_far_the_end():
     members = """state y: real; state v: real = 1; y' = 100 * v; v' = -100 * y;
       when y == 0.5 emit a! { x = 0; } after 3 * pi { stop(); }"""
     assert len(events(members, 1e9)) == 300
-    assert events("state y: real; state v: real = 1; y' = v; v' = -1e4 * y; after 80 emit a! { stop(); }", 9e9) == ["80 a"]
+    members = "state y: real; state v: real = 1; y' = v; v' = -1e4 * y; after 80 emit a! { stop(); }"
+    assert events(members, 9e9) == ["80 a"]
 
 
 def test_slow_crossings_below_the_tolerances_are_no_pile_up():
@@ -207,6 +208,32 @@ def test_a_ball_that_never_rests_never_sinks(e, floor, test, reset):
 
 
 @pytest.mark.parametrize(
+    "members",
+    [
+        "when h < 0.01 * sin(now) { v = 0.01 * cos(now) - e * (v - 0.01 * cos(now)); }",
+        "when h <= 0.01 * sin(now) { h = 0.01 * sin(now); v = 0.01 * cos(now) - e * (v - 0.01 * cos(now)); }",
+        "state b: real; state w: real = 3; b' = w;"
+        "when h <= b { h = b; let d = (1 + e) * (v - w) / 2; v -= d; w += d; }",
+        "state x: real = 0.3; state u: real; x' = u; when x * x + h * h > 1 { let d = (1 + e) * (u * x + v * h);"
+        "u -= d * x; v -= d * h; }",
+        "unknown z: real; equation exp(z) = h + 1; when z < 0 { v = -e * v; }",
+    ],
+    ids=["table", "table with a reset", "two bodies", "bowl", "unknown"],
+)
+@pytest.mark.parametrize("e", [0.3, 0.8])
+def test_nor_through_a_surface_that_moves_or_bends(members, e):
+    model = f"continuous M {{ const e = {e}; state h: real = 0.5; state v: real; h' = v; v' = -9.81;\n{members} }}"
+    assert "Zeno" in failure(model, 50)[0]
+
+
+@pytest.mark.parametrize("condition", ["now > a", "b >= a"])
+def test_overtaking_is_no_rebound(condition):
+    members = "state a: real = 100; state b: real; state on: real; a' = 0.5; b' = 1; x' = on;"
+    model = f"continuous M {{ state x: real; {members} when {condition} {{ on = 1; }} }}"
+    assert final(model, 300, "x") == approx(100)
+
+
+@pytest.mark.parametrize(
     "members, named",
     [
         ("x' = if x > 0 then -1 else 1;", "`x > 0`"),
@@ -256,7 +283,11 @@ def test_chattering_through_a_controller():
         ("unknown a: real = 1; equation a * a = 1 - now;", "singular", 1),
         ("unknown a: real = 1; equation a * (1 - now) = 1;", "singular", 1),
         ("unknown a: real = 1; equation a * x = 1; after 2 { x = 0; }", "singular", 2),
-        ("unknown a: real; unknown b: real; equation 0.1 * a + 0.7 * b = 1; equation 0.3 * a + 2.1 * b = 3;", "singular", 0),
+        (
+            "unknown a: real; unknown b: real; equation 0.1 * a + 0.7 * b = 1; equation 0.3 * a + 2.1 * b = 3;",
+            "singular",
+            0,
+        ),
         ("unknown a: real = 1; equation a = if a > 0 then -1 else 1;", "`a > 0`", 0),
     ],
 )

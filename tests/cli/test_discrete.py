@@ -116,10 +116,11 @@ def test_life_agrees_with_a_plain_one():
     result = run(MODELS / "life.devs", "--set", f"n={n}", "--until", 30, "--sample", 1, "--watch", "cell[*][*].alive")
     alive = {(0, 1), (1, 2), (2, 0), (2, 1), (2, 2)}
     cells = [(r, c) for r in range(n) for c in range(n)]
+    square = [(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1)]
     assert len(result.rows) == 31
     for row in result.rows:
         assert {(r, c) for r, c in cells if row[f"cell[{r}][{c}].alive"] == "1"} == alive
-        around = {(r, c): sum(((r + i) % n, (c + j) % n) in alive for i in (-1, 0, 1) for j in (-1, 0, 1)) for r, c in cells}
+        around = {(r, c): sum(((r + i) % n, (c + j) % n) in alive for i, j in square) for r, c in cells}
         alive = {cell for cell in cells if around[cell] == 3 or (around[cell] == 4 and cell in alive)}
 
 

@@ -92,7 +92,8 @@ def test_the_sampler_does_not_drift():
 def test_the_quantizer():
     model = network("signals", "s = Sine(amplitude: 2.5); q = Quantizer()", "s.out -> q.in")
     one, two = (math.asin(level / 2.5) / (2 * math.pi) for level in (1, 2))
-    assert fired(model, 0.7, "q.out") == (approx([0, one, two, 0.5 - one, 0.5, 0.5 + one, 0.5 + two]), [0, 1, 2, 1, 0, -1, -2])
+    times = [0, one, two, 0.5 - one, 0.5, 0.5 + one, 0.5 + two]
+    assert fired(model, 0.7, "q.out") == (approx(times), [0, 1, 2, 1, 0, -1, -2])
 
 
 @pytest.mark.sundials
@@ -105,7 +106,8 @@ def test_the_quantizer_follows_a_jump_in_the_step_that_it_sends(jump):
 
 @pytest.mark.sundials
 def test_a_relay_round_an_integrator_makes_a_triangle_wave():
-    model = network("signals", "r = Relay(on_value: -1, off_value: 2); x = Integrator()", "r.out -> x.in; x.out -> r.in")
+    components = "r = Relay(on_value: -1, off_value: 2); x = Integrator()"
+    model = network("signals", components, "r.out -> x.in; x.out -> r.in")
     assert fired(model, 6, "r.switched") == (approx([0, 0.5, 2.5, 3.5, 5.5]), [0, 1, 0, 1, 0])
 
 
@@ -133,6 +135,7 @@ def test_a_first_order_product_gives_the_logistic_curve():
 
 @pytest.mark.sundials
 def test_lotka_volterra_by_qss_and_by_cvode():
-    exact = run(MODELS / "lotka_volterra.devs", "--until", 5, "--sample", 5, "--watch", "prey").rows[-1]["prey"]
-    rows = run(MODELS / "lotka_volterra_qss.devs", "--until", 5, "--set", "quantum=1e-6", "--sample", 5, "--watch", "prey.x").rows
+    ends = ("--until", 5, "--sample", 5)
+    exact = run(MODELS / "lotka_volterra.devs", *ends, "--watch", "prey").rows[-1]["prey"]
+    rows = run(MODELS / "lotka_volterra_qss.devs", *ends, "--set", "quantum=1e-6", "--watch", "prey.x").rows
     assert float(rows[-1]["prey.x"]) == approx(float(exact), rel=5e-3)
