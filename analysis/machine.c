@@ -60,6 +60,11 @@ MachineMove machine_move(const Machine *machine, uint32_t state, uint32_t input,
   return found;
 }
 
+bool machine_sends_alike(const MachineState *a, const MachineState *b) {
+  size_t count = a->outputs.count;
+  return count == b->outputs.count && (!count || !memcmp(a->outputs.items, b->outputs.items, count * sizeof(uint32_t)));
+}
+
 static bool same_effect(const MachineMove *a, const MachineMove *b) {
   return a->target == b->target && a->keeps == b->keeps;
 }

@@ -67,6 +67,7 @@ void machine_free(Machine *machine);
 
 // The move that a state makes, which for an input that is ignored keeps the deadline and stays.
 MachineMove machine_move(const Machine *machine, uint32_t state, uint32_t input, Tick dwell, Tick elapsed);
+bool machine_sends_alike(const MachineState *a, const MachineState *b);
 // Sorts a state's moves by input, elapsed and dwell, and drops those that change nothing. Returns how many are left.
 size_t machine_tidy(MachineMove *moves, size_t count, uint32_t state);
 // Drops the states that no move leads to, and numbers the rest breadth first from the initial one.

@@ -125,14 +125,6 @@ typedef struct {
   bool plain;         // so far, that state takes every ending as the bag's rest is taken
 } Comparing;
 
-static bool are_alike(const Extraction *e, Outcome a, Outcome b) {
-  if (a.keeps != b.keeps || a.spent != b.spent) return false;
-  if (a.location == b.location) return true;
-  return e->care.overlooks_timer && b.location != NO_LOCATION &&
-         automaton_state(e->system, a.location) == automaton_state(e->system, b.location) &&
-         duration_of(e, a.location) == duration_of(e, b.location);
-}
-
 static void try_ending(Extraction *e, Comparing *c) {
   uint32_t size = (uint32_t)e->bag.count;
   Outcome whole = try_bag(e, c->at, e->bag.items, size, NULL);
@@ -140,7 +132,7 @@ static void try_ending(Extraction *e, Comparing *c) {
   if (!c->plain || whole.location == NO_LOCATION) return;
   Outcome split = try_bag(e, c->onward, e->bag.items + c->size, size - c->size, NULL);
   if (split.location != NO_LOCATION) split = make_outcome(e, c->at, split.location, c->kept && split.keeps);
-  c->plain = are_alike(e, whole, split);
+  c->plain = !memcmp(&whole, &split, sizeof whole);
 }
 
 static void try_endings(Extraction *e, Comparing *c, uint32_t depth) {
@@ -249,7 +241,7 @@ static void add_deadline(Extraction *e, uint32_t index, Outcome origin) {
     uint32_t event = machine_event(e->machine, output.port->index, output.index, output.value);
     vec_push(&e->machine->states.items[index].outputs, event);
   }
-  bool collides = e->model->own_confluent && e->alphabet->symbols.count && !origin.spent;
+  bool collides = e->care.depth && e->model->own_confluent && e->alphabet->symbols.count && !origin.spent;
   uint32_t next = collides ? follow_collision(e, at, outcome) : state_of(e, outcome);
   e->machine->states.items[index].next = next;
   e->machine->states.items[index].duration = origin.spent ? 0 : duration;
@@ -306,7 +298,7 @@ static void add_ports(Extraction *e) {
     const Symbol *symbol = &e->alphabet->symbols.items[i];
     uint32_t event = machine_event(e->machine, symbol->port->index, symbol->index, symbol->literal);
     e->machine->events.items[event].rank = symbol->rank;
-    e->folds &= e->alphabet->groups.items[symbol->group].appetite.folds;
+    e->folds &= !e->care.depth || e->alphabet->groups.items[symbol->group].appetite.folds;
   }
 }
 
@@ -325,7 +317,7 @@ void machine_extract(Machine *machine, const Search *search, Care care) {
   Automaton *system = search->system;
   const Network *network = automaton_network(system, 0);
   Extraction e = {machine, system, automaton_alphabet(system), network_model(network, ROOT_NODE), care, .folds = true};
-  e.care.depth = 1;
+  e.care.depth = care.depth > 0;
   for (size_t endings = e.alphabet->symbols.count; e.care.depth < care.depth && endings <= MOST_ENDINGS; e.care.depth++)
     endings *= e.alphabet->symbols.count;
   Diag ignored = {0};

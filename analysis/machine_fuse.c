@@ -111,13 +111,6 @@ static bool fill(Fusion *f, uint32_t state) {
   return true;
 }
 
-static void take_over(Reducer *r, uint32_t state, uint32_t other) {
-  Exposure exposure = r->exposures.items[state];
-  r->exposures.items[state].stand_in = other;
-  reducer_expose(r, other, exposure);
-  reducer_expose_start(r);
-}
-
 static void discard(Fusion *f, bool *hopeless) {
   Machine *machine = f->reducer->machine;
   while (machine->states.count > f->base) {
@@ -141,7 +134,7 @@ static bool try_fusion(Reducer *r, uint32_t state, bool passive, Interner *skipp
   }
   fused = fused && reducer_alike(r, state, f.base);
   if (fused)
-    take_over(r, state, f.base);
+    reducer_take_over(r, state, f.base);
   else
     discard(&f, &hopeless);
   for (size_t i = 0; hopeless && i < f.halves.count; i++) intern(skipped, &f.halves.items[i].first, sizeof(uint32_t));
@@ -172,7 +165,7 @@ static bool fuse_once(Reducer *r, uint32_t state, Interner *skipped) {
   bool instant = !reducer_state(r, state)->duration;
   if (next == state) return !instant && try_fusion(r, state, true, skipped);
   if (instant && reducer_alike(r, state, next)) {
-    take_over(r, state, next);
+    reducer_take_over(r, state, next);
     return true;
   }
   if (instant ? reducer_state(r, next)->duration != 0 : is_endless(r, next)) return false;

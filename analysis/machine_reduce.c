@@ -4,6 +4,8 @@
 
 // Each round that changes anything makes the machine smaller or its silent steps longer. This bounds the latter.
 enum { MOST_ROUNDS = 100 };
+// Pairs of states are compared one by one only in a machine of this many states, and this many times in a round.
+enum { MOST_PAIRED = 1000 };
 
 uint32_t reducer_enter(Reducer *r, uint32_t state) {
   Exposure *exposures = r->exposures.items;
@@ -73,6 +75,13 @@ void reducer_expose_start(Reducer *r) {
   if (!state->duration) reducer_expose(r, state->next, (Exposure){.entered = true});
 }
 
+void reducer_take_over(Reducer *r, uint32_t state, uint32_t other) {
+  Exposure exposure = r->exposures.items[state];
+  r->exposures.items[state].stand_in = other;
+  reducer_expose(r, other, exposure);
+  reducer_expose_start(r);
+}
+
 static Reducer start_round(Machine *machine) {
   Reducer r = {.machine = machine};
   vec_reserve(&r.exposures, machine->states.count + 1);
@@ -88,8 +97,35 @@ static Reducer start_round(Machine *machine) {
   return r;
 }
 
-static bool fuse(Reducer *r) {
-  if (!reducer_fuse(r)) return false;
+// A silent one is left to fusing: in place of the one that it leads to, it would follow itself.
+static bool is_sender(const Reducer *r, uint32_t state) {
+  const Exposure *exposure = &r->exposures.items[state];
+  return exposure->entered && exposure->stand_in == NO_STATE && reducer_state(r, state)->outputs.count;
+}
+
+// Only some inputs can meet a state that takes no time, or that has a head start. One with another table may do.
+static bool merge_sheltered(Reducer *r) {
+  uint32_t count = (uint32_t)r->machine->states.count, tries = 0;
+  bool merged = false;
+  for (uint32_t state = 0; state < count && count <= MOST_PAIRED; state++) {
+    const MachineState *own = reducer_state(r, state);
+    if (own->duration && !r->exposures.items[state].earliest) continue;
+    for (uint32_t other = 0; other < count && is_sender(r, state) && tries < MOST_PAIRED; other++) {
+      const MachineState *rival = reducer_state(r, other);
+      if (other == state || !is_sender(r, other) || own->duration != rival->duration ||
+          !machine_sends_alike(own, rival))
+        continue;
+      tries++;
+      if (!reducer_alike(r, state, other)) continue;
+      reducer_take_over(r, state, other);
+      merged = true;
+    }
+  }
+  return merged;
+}
+
+static bool use_stand_ins(Reducer *r) {
+  if (!reducer_fuse(r) && !merge_sheltered(r)) return false;
   r->machine->initial = reducer_enter(r, r->machine->initial);
   for (uint32_t i = 0; i < r->machine->states.count; i++) {
     MachineState *state = reducer_state(r, i);
@@ -149,7 +185,7 @@ static bool change_each(Reducer *r, bool (*change)(Reducer *r, uint32_t state)) 
 static bool reduce_once(Machine *machine) {
   machine_merge_alike(machine);
   Reducer r = start_round(machine);
-  bool changed = change_each(&r, drop_first_ticks) || fuse(&r) || change_each(&r, drop_dead_moves);
+  bool changed = change_each(&r, drop_first_ticks) || use_stand_ins(&r) || change_each(&r, drop_dead_moves);
   vec_free(&r.exposures);
   vec_free(&r.inputs);
   return changed;

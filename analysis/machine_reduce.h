@@ -31,6 +31,8 @@ uint32_t reducer_enter(Reducer *r, uint32_t state);
 // Widens the state's exposure, and that of all that it leads to.
 void reducer_expose(Reducer *r, uint32_t state, Exposure exposure);
 void reducer_expose_start(Reducer *r);
+// Makes `other` the state's stand-in.
+void reducer_take_over(Reducer *r, uint32_t state, uint32_t other);
 
 // machine_alike.c
 

@@ -152,15 +152,10 @@ static void write_mode_next(const Phases *p, const Branch *branch, uint32_t stat
   write_goto(p, after_deadline(p, state));
 }
 
-static bool sends_alike(const MachineState *a, const MachineState *b) {
-  size_t count = a->outputs.count;
-  return count == b->outputs.count && (!count || !memcmp(a->outputs.items, b->outputs.items, count * sizeof(uint32_t)));
-}
-
 static void write_emit(const Phases *p, uint32_t phase) {
   bool alike = true;
   for (uint32_t i = phase; i != NO_STATE; i = p->seats[i].follow)
-    alike &= !p->timed[i] || sends_alike(&p->states[i], &p->states[phase]);
+    alike &= !p->timed[i] || machine_sends_alike(&p->states[i], &p->states[phase]);
   if (alike) {
     if (p->states[phase].outputs.count) buffer_add_text(p->writer.out, " emit ");
     writer_sends(&p->writer, &p->states[phase], ", ");

@@ -8,9 +8,8 @@
 // Where the model looks at bags as a whole, two beginnings of a bag count as alike if no ending that is tried tells
 // them apart. Less care gives a plainer table, which may be wrong.
 typedef struct {
-  uint32_t depth;       // every ending of up to this many values is tried
-  bool long_bags;       // and so is each value many times over, if the model counts
-  bool overlooks_timer; // a countdown that has just been set is as good as one that has run for no time
+  uint32_t depth; // every ending of up to this many values is tried. With 0, a bag is taken value by value
+  bool long_bags; // and so is each value many times over, if the model counts
 } Care;
 
 // Fills an empty machine with the table of the atomic model that a complete search has gone through. The machine

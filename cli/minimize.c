@@ -5,9 +5,10 @@
 #include "cli/command.h"
 #include "cli/output.h"
 
+enum { MOST_REPEATS = 4 };
+
 // Each is tried in turn, until the result passes the check.
-static const Care cares[] = {
-    {2, .overlooks_timer = true}, {.depth = 2}, {.depth = 3}, {4, .long_bags = true}, {8, .long_bags = true}};
+static const Care cares[] = {{0, false}, {2, false}, {3, false}, {4, true}, {8, true}};
 
 static ExitCode load_text(Loaded *loaded, Buffer *text, Diag *diag) {
   LoadOptions options = {{"minimized.devs", buffer_text(text), .length = text->length}, true};
@@ -43,21 +44,67 @@ static ExitCode verify(Buffer *text, size_t *states, const Arguments *args, Diag
   return code == EXIT_FAILED ? EXIT_NO : code;
 }
 
-static ExitCode reduce(Analysis *analysis, Buffer *text, size_t *states, const Arguments *args, Diag *diag) {
+typedef struct {
+  Buffer text;
+  size_t states;
+  bool bags_cut;
+  bool settled; // to reduce it again would change nothing
+} Reduction;
+
+// Points within a bag and a head start are read off the model as it is written, so some may not be needed.
+static bool is_settled(const Machine *machine) {
+  for (size_t i = 0; i < machine->states.count; i++)
+    if (machine->states.items[i].partial) return false;
+  return !machine->head_start;
+}
+
+// EXIT_NO if no table behaves as the original does.
+static ExitCode reduce(const Analysis *analysis, Reduction *made, const Arguments *args, Diag *diag) {
   const IrModel *root = network_model(automaton_network(analysis->system, 0), ROOT_NODE);
   ExitCode code = EXIT_NO;
   for (size_t i = 0; i < COUNT_OF(cares) && code == EXIT_NO; i++) {
     Machine machine = {0};
     machine_extract(&machine, &analysis->search, cares[i]);
     machine_reduce(&machine);
-    text->length = 0;
-    minimize_write(&machine, root, text);
+    made->text.length = 0;
+    minimize_write(&machine, root, &made->text);
+    made->settled = is_settled(&machine);
     machine_free(&machine);
-    code = verify(text, states, args, diag);
+    code = verify(&made->text, &made->states, args, diag);
     // No table holds a count without bound, as in `len(a) > len(b)`, and the check cannot try every bag.
-    analysis->search.bags_cut |= cares[i].long_bags;
+    made->bags_cut = cares[i].long_bags;
   }
+  return code;
+}
+
+// Puts the result's own reduced form in its place, if that is found and differs.
+static void reduce_again(Reduction *made, const Arguments *args) {
+  Loaded loaded = {0};
+  Analysis analysis = {0};
+  Reduction again = {0};
+  Diag quiet = {0};
+  made->settled = true;
+  if (load_text(&loaded, &made->text, &quiet) == EXIT_DONE &&
+      analysis_open(&analysis, &loaded, 1, &quiet) == EXIT_DONE &&
+      analysis_search(&analysis, args, &quiet) == EXIT_DONE && reduce(&analysis, &again, args, &quiet) == EXIT_DONE &&
+      strcmp(buffer_text(&again.text), buffer_text(&made->text)) != 0) {
+    Reduction before = *made;
+    *made = again;
+    again = before;
+  }
+  analysis_free(&analysis);
+  load_free(&loaded);
+  buffer_free(&again.text);
+  diag_free(&quiet);
+}
+
+static ExitCode reduce_fully(Analysis *analysis, Reduction *made, const Arguments *args, Diag *diag) {
+  ExitCode code = reduce(analysis, made, args, diag);
+  analysis->search.bags_cut |= made->bags_cut;
+  for (int i = 0; i < MOST_REPEATS && code == EXIT_DONE && !made->settled && !made->bags_cut; i++)
+    reduce_again(made, args);
   if (code != EXIT_NO) return code;
+  const IrModel *root = network_model(automaton_network(analysis->system, 0), ROOT_NODE);
   diag_error(diag, root->span, "`%s` cannot be written as a table of states that behaves the same", root->name);
   diag_hint(diag, "a table cannot hold an `after` rule that tests `elapsed`, or a rule that tests both `dwell` and a "
                   "whole bag");
@@ -82,8 +129,7 @@ static ExitCode save(const Buffer *text, const Search *search, size_t after, con
 static ExitCode minimize(const Arguments *args, Diag *diag) {
   Loaded loaded = {0};
   Analysis analysis = {0};
-  Buffer text = {0};
-  size_t states = 0;
+  Reduction made = {0};
   ExitCode code = analysis_load(&loaded, args->operands.items[0], args, diag);
   if (code == EXIT_DONE && network_is_coupled(loaded.network, ROOT_NODE)) {
     const IrModel *root = loaded.program->ir->root;
@@ -94,9 +140,9 @@ static ExitCode minimize(const Arguments *args, Diag *diag) {
   if (code == EXIT_DONE) code = analysis_open(&analysis, &loaded, 1, diag);
   if (code == EXIT_DONE) code = analysis_search(&analysis, args, diag);
   if (code == EXIT_DONE && analysis.search.loop.count) code = analysis_illegitimate(&analysis, args, diag);
-  if (code == EXIT_DONE) code = reduce(&analysis, &text, &states, args, diag);
-  if (code == EXIT_DONE) code = save(&text, &analysis.search, states, args, diag);
-  buffer_free(&text);
+  if (code == EXIT_DONE) code = reduce_fully(&analysis, &made, args, diag);
+  if (code == EXIT_DONE) code = save(&made.text, &analysis.search, made.states, args, diag);
+  buffer_free(&made.text);
   analysis_free(&analysis);
   load_free(&loaded);
   return code;

@@ -120,15 +120,16 @@ def test_minimize_gives_an_equivalent_model_that_it_leaves_alone(seed):
     run("equiv", "model.devs", "once.devs")
     assert_same_runs(rng, "model.devs", "once.devs")
     assert minimize("once.devs", "twice.devs") == (after, after)
-    assert "isomorphic: yes" in run("equiv", "once.devs", "twice.devs").out
+    assert Path("twice.devs").read_text() == Path("once.devs").read_text()
 
 
 @seeds(24)
 def test_padded_copies_have_isomorphic_minimal_forms(seed):
     rng = random.Random(4000 + seed)
     model = finite.random_atomic(rng, 5, plain=True)
-    sizes = set()
-    for name, version in ("base", model), ("one", finite.padded(rng, model)), ("two", finite.padded(rng, model)):
+    sizes, other = set(), finite.padded(rng, model)
+    other.tuple_form = seed % 2 == 1
+    for name, version in ("base", model), ("one", finite.padded(rng, model)), ("two", other):
         sizes.add(minimize(write(f"{name}.devs", finite.atomic_text(version)), f"{name}_min.devs")[1])
     assert len(sizes) == 1
     assert "isomorphic: yes" in run("equiv", "one_min.devs", "two_min.devs").out

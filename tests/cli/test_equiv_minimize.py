@@ -98,6 +98,10 @@ def test_equiv_gives_no_answer_for_what_it_cannot_follow():
     ("phase a { after 2 emit y!; on x if dwell > 3 -> b; } phase b;", "1 -> 1"),
     ("state f: bool; on x { f = not f; } after if f then 1 else 2 emit y!;", "2 -> 2"),
     ("init { elapsed = 1; } after 3 emit y!;", "1 -> 1"),
+    # No input can meet `a` in its first second, so `b` will do for it.
+    ("init { elapsed = 1; } phase a { after 2 emit y! -> b; } phase b { after 2 emit y!; on x if dwell < 1 -> c; } phase c;", "3 -> 2"),
+    # A head start that nothing shows.
+    ("init { elapsed = 1; } phase a { after 2 -> b; } phase b;", "2 -> 1"),
     # A whole bag counts once; input before the deadline; the time since the last input.
     ("state n: int; ta = 2; external { n = (n + 1) % 4; } output { if n % 2 == 0 { y!; } }", "4 -> 2"),
     ("phase a { after 2 emit y! -> b; on x -> b; } phase b { after 1 emit z! -> a; } confluent { external(); internal(); }", "2 -> 2"),

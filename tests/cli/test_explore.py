@@ -5,6 +5,7 @@ import subprocess
 
 import pytest
 from helpers import run, write
+from test_manners import on_terminal
 
 WATER = """
 enum Switch { ON, OFF }
@@ -320,3 +321,8 @@ def test_bad_command_lines():
     explore(WATER, "--format", "csv", code=2)
     explore(WATER, "--witness", "model.devs", code=2)
     assert open("model.devs").read() == WATER
+
+
+def test_a_long_search_shows_progress_on_a_terminal():
+    source = "atomic Beat(p: real) { after p; } coupled C { component b[i in 0..2] = Beat(p: 1 + i * 1e-9); }"
+    assert b"1 states" in on_terminal(["explore", write("model.devs", source), "--max-states", 2**31 - 1], b"to follow")
