@@ -164,7 +164,10 @@ SearchEnd search_run(Search *search, Automaton *system, const SearchOptions *opt
   start(&s);
   for (; search->passed < search->visits.count; search->passed++) {
     s.current = (uint32_t)search->passed;
-    if (s.current == s.layer_end) s.layer_end = search->visits.count;
+    if (s.current == s.layer_end) {
+      s.layer_end = search->visits.count;
+      vec_push(&search->layer_ends, (uint32_t)s.layer_end);
+    }
     if (options->progress && s.current % PROGRESS_EVERY == 0) options->progress(options->context, search);
     if (!follow(&s) || !within_limits(&s, memory)) break;
   }
@@ -176,8 +179,21 @@ SearchEnd search_run(Search *search, Automaton *system, const SearchOptions *opt
   return s.end;
 }
 
+uint32_t search_layer_end(const Search *search, uint32_t visit) {
+  const uint32_t *end = search->layer_ends.items;
+  while (*end <= visit) end++;
+  return *end;
+}
+
+bool search_can_last(const Search *search, uint32_t visit) {
+  const Visit *one = &search->visits.items[visit];
+  return one->moment == MOMENT_FRESH && !one->united &&
+         store_can_settle(automaton_clocks(search->system, one->location), search_zone(search, visit));
+}
+
 void search_free(Search *search) {
   vec_free(&search->visits);
+  vec_free(&search->layer_ends);
   vec_free(&search->reached);
   vec_free(&search->edges);
   vec_free(&search->loop);

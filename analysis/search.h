@@ -59,11 +59,12 @@ typedef enum {
 struct Search {
   Automaton *system;
   VEC(Visit) visits;
-  size_t passed;         // how many of them have had their turn
-  size_t followed;       // how many of those were not covered by then
-  VEC(uint32_t) reached; // the first visit of each reachable state, in the order found
-  VEC(Edge) edges;       // distinct
-  VEC(uint32_t) loop;    // visits that follow each other for ever in one instant; empty if the model is legitimate
+  size_t passed;            // how many of them have had their turn
+  size_t followed;          // how many of those were not covered by then
+  VEC(uint32_t) layer_ends; // in `visits`: those of a layer are equally many steps from the start
+  VEC(uint32_t) reached;    // the first visit of each reachable state, in the order found
+  VEC(Edge) edges;          // distinct
+  VEC(uint32_t) loop;       // visits that follow each other for ever in one instant; empty if the model is legitimate
   Mishap mishap;
   bool bags_cut; // bags of SEARCH_MAX_BAG values were still leading to new locations, or the survey ran out of credit
   bool uneven;   // of two sides: they do not always make the same steps with the same outputs
@@ -72,6 +73,10 @@ struct Search {
 
 SearchEnd search_run(Search *search, Automaton *system, const SearchOptions *options, Diag *diag);
 void search_free(Search *search);
+
+// These are for a complete search. A visit *can last* if a move leads to it after which time can pass.
+uint32_t search_layer_end(const Search *search, uint32_t visit);
+bool search_can_last(const Search *search, uint32_t visit);
 
 // Turns the clock values with which a move has `arrived` into the zone of a visit to `location`, which is the same one
 // or what it settles into. False if there is none.

@@ -82,6 +82,7 @@ void store_visit(Searcher *s, Visit visit, uint32_t arrived, Zone zone);
 // Records the visits that a move of the current one leads to. False, with `end` set, if the search cannot go on.
 bool store_move(Searcher *s, const Move *move, ActionKind action, Door door);
 bool store_may_be_due(Clocks clocks, Zone zone);
+bool store_can_settle(Clocks clocks, Zone zone);
 
 // search.c
 

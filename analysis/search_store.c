@@ -162,7 +162,7 @@ static bool is_ajar(const Alphabet *alphabet, Door door) {
   return false;
 }
 
-static bool can_settle(Clocks clocks, Zone zone) {
+bool store_can_settle(Clocks clocks, Zone zone) {
   for (uint32_t i = 1; i < clocks.size; i++)
     if (zone_least(zone, i) == clocks.limit[i]) return false;
   return true;
@@ -180,7 +180,7 @@ static void store_arrival(Searcher *s, Visit visit, Zone zone) {
   fresh.barred = 0;
   // Where any input can still come, the rest of this instant is as good as a new one.
   fresh.wait = !open || visit.rank || visit.barred || settled != visit.location || (s->joins && due);
-  if (settled != NO_LOCATION && (!fresh.wait || can_settle(clocks, zone))) {
+  if (settled != NO_LOCATION && (!fresh.wait || store_can_settle(clocks, zone))) {
     s->search->uneven |= automaton_lead(s->system, visit.location) != 0;
     store_visit(s, fresh, visit.location, zone);
   }

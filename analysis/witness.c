@@ -17,7 +17,8 @@ typedef struct {
 typedef struct {
   const Search *search;
   Automaton *system;
-  VEC(Hop) hops; // last first
+  VEC(Hop) hops;     // last first
+  bool ends_at_rest; // if it can
   Moves openings, moves;
   Arena arena;
   VEC(Tick) scratch;
@@ -86,6 +87,16 @@ static void choose_origin(Path *path, Hop *hop) {
   }
 }
 
+// Keeps the values after which nothing is due, if there are any. A run is then seen to settle where the way ends.
+static void prefer_to_last(Path *path, Hop *hop) {
+  Clocks clocks = automaton_clocks(path->system, hop->arrived);
+  Zone narrowed = scratch_zone(path, hop->guard.size);
+  zone_copy(narrowed, hop->guard);
+  for (uint32_t i = 1; i < clocks.size; i++)
+    if (clocks.limit[i] != TICK_NEVER && !zone_at_most(narrowed, hop->map[i], clocks.limit[i] - 1)) return;
+  zone_copy(hop->guard, narrowed);
+}
+
 // Adds the hop before those that the path has so far.
 static bool add_hop(Path *path, Hop hop) {
   if (!find_move(path, &hop)) return false;
@@ -97,6 +108,8 @@ static bool add_hop(Path *path, Hop hop) {
     if (to->location != hop.arrived && !search_settle(automaton_clocks(path->system, hop.arrived), onward))
       return false;
     if (!zone_unmap(hop.guard, onward, hop.map)) return false;
+  } else if (path->ends_at_rest && hop.map) {
+    prefer_to_last(path, &hop);
   }
   choose_origin(path, &hop);
   vec_push(&path->hops, hop);
@@ -173,7 +186,7 @@ static bool finish(Path *path, bool found, Way *way, Diag *diag) {
 }
 
 bool way_to_visit(Way *way, const Search *search, uint32_t visit, Diag *diag) {
-  Path path = {search, .system = search->system};
+  Path path = {search, .system = search->system, .ends_at_rest = true};
   return finish(&path, add_hops_to(&path, visit), way, diag);
 }
 

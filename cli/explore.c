@@ -29,15 +29,27 @@ static bool add_conditions(Findings *findings, const Analysis *analysis, Probes 
   return sound;
 }
 
-// The states are in the order of their distance from the start.
+static bool test_visit(const Condition *condition, const Search *search, const Probes *probes, uint32_t visit,
+                       bool *holds) {
+  Simulation *sim = automaton_load(search->system, search_state(search, visit), 0);
+  return probe_any(probes->list.items + condition->first_probe, condition->probe_count, sim, holds);
+}
+
+// The states are in the order of their distance from the start. Of the nearest ways, one that a table of the run would
+// show is best: where the state outlasts its instant.
 static bool check_condition(Condition *condition, const Search *search, const Probes *probes, Diag *diag) {
-  for (uint32_t i = 0; i < search->reached.count; i++) {
-    Simulation *sim = automaton_load(search->system, diagram_state(search, i), 0);
-    if (!probe_any(probes->list.items + condition->first_probe, condition->probe_count, sim, &condition->can_hold))
-      return false;
-    if (condition->can_hold) return way_to_visit(&condition->way, search, search->reached.items[i], diag);
+  uint32_t best = 0;
+  for (size_t i = 0; i < search->reached.count && !condition->can_hold; i++) {
+    best = search->reached.items[i];
+    if (!test_visit(condition, search, probes, best, &condition->can_hold)) return false;
   }
-  return true;
+  if (!condition->can_hold) return true;
+  bool lasts = false;
+  for (uint32_t visit = best, end = search_layer_end(search, best); visit < end && !lasts; visit++) {
+    if (search_can_last(search, visit) && !test_visit(condition, search, probes, visit, &lasts)) return false;
+    if (lasts) best = visit;
+  }
+  return way_to_visit(&condition->way, search, best, diag);
 }
 
 // Leaves the way that `--witness` writes in `*shown`, or NULL if all is well.

@@ -83,6 +83,14 @@ def test_never_shows_a_shortest_way_and_its_witness_replays():
     assert run("model.devs", "--input", "in.csv", "--watch", "tank.phase").rows[-1] == {"time": "4", "tank.phase": "full"}
 
 
+def test_a_witness_avoids_a_tie_that_would_hide_its_state():
+    source = """atomic T { input x; phase idle { on x -> busy; } phase busy { after 2 -> done; } phase done; }
+      coupled C { input x[2]; component t[i in 0..2] = T(); for i in 0..2 { connect x[i] -> t[i].x; } select; }"""
+    wanted = "t[0].phase == done and t[1].phase == busy"
+    explore(source, "--never", wanted, "--witness", "in.csv", code=4)
+    assert "ended=stop" in run("model.devs", "--input", "in.csv", "--stop-when", wanted, "--counts").err
+
+
 def test_no_witness_is_written_when_all_is_well(tmp_path):
     explore(WATER, "--never", "false", "--witness", "in.csv")
     assert not (tmp_path / "in.csv").exists()
