@@ -53,18 +53,17 @@ typedef struct {
   Span span;
 } Wrapper;
 
-// With no type to keep, it has no surface of its own.
 static void wrapper_begin(Wrapper *wrapper, const Copier *copier, IrExpr *const *operands, uint32_t count,
-                          const Type *kept, const IrExpr *whole) {
-  Model *model = copier->model;
+                          const IrExpr *whole) {
   *wrapper = (Wrapper){.operands = operands, .count = count, .span = whole->span};
-  if (kept) {
-    uint32_t index = hybrid_add_surface(model, copier->hybrid, copier->kind, whole->span, kept);
-    wrapper->surface = &copier->hybrid->surfaces[index];
-  }
-  body_begin(&wrapper->body, model, "surface", whole->span, whole->type->kind, (Role){0});
+  body_begin(&wrapper->body, copier->model, "surface", whole->span, whole->type->kind, (Role){0});
   for (uint32_t i = 0; i < count; i++)
     body_add_param(&wrapper->body, (AstName){.span = whole->span}, operands[i]->type);
+}
+
+static void wrapper_add_surface(Wrapper *wrapper, const Copier *copier, const Type *kept) {
+  uint32_t index = hybrid_add_surface(copier->model, copier->hybrid, copier->kind, wrapper->span, kept);
+  wrapper->surface = &copier->hybrid->surfaces[index];
 }
 
 static IrExpr *wrapper_end(Wrapper *wrapper, const Copier *copier, IrExpr *result) {
@@ -89,7 +88,8 @@ static IrExpr *make_waived(Wrapper *wrapper) {
 
 static IrExpr *make_surface(Copier *copier, IrExpr *value) {
   Wrapper wrapper;
-  wrapper_begin(&wrapper, copier, &value, 1, value->type, value);
+  wrapper_begin(&wrapper, copier, &value, 1, value);
+  wrapper_add_surface(&wrapper, copier, value->type);
   emit_assign(&wrapper.body, wrapper.surface->live, operand(&wrapper, 0));
   IrSurface *surface = wrapper.surface;
   if (copier->kind != SURFACE_MODE) return wrapper_end(&wrapper, copier, use(&wrapper, surface->live));
@@ -104,7 +104,8 @@ static IrExpr *make_wrap(Copier *copier, IrExpr *modulo) {
   Wrapper wrapper, *w = &wrapper;
   Body *body = &wrapper.body;
   const Type *whole = body_type(copier->body, TYPE_INT);
-  wrapper_begin(w, copier, modulo->args, 2, whole, modulo);
+  wrapper_begin(w, copier, modulo->args, 2, modulo);
+  wrapper_add_surface(w, copier, whole);
   const IrVar *rest = emit_temporary(body, combine(w, EXPR_MODULO, operand(w, 0), operand(w, 1)));
   IrExpr *turns = combine(w, EXPR_DIVIDE, combine(w, EXPR_SUBTRACT, operand(w, 0), use(w, rest)), operand(w, 1));
   turns = make_unary(body, EXPR_BUILTIN, whole, w->span, turns);
@@ -131,7 +132,7 @@ static IrExpr *make_less(Copier *copier, Wrapper *wrapper, IrExpr *left, IrExpr 
 static IrExpr *make_kink(Copier *copier, const IrExpr *call) {
   Wrapper wrapper, *w = &wrapper;
   Body *body = &wrapper.body;
-  wrapper_begin(w, copier, call->args, call->count, NULL, call);
+  wrapper_begin(w, copier, call->args, call->count, call);
   IrExpr *value = operand(w, 0);
   if (call->builtin != BUILTIN_MIN)
     value = make_if(body, make_less(copier, w, operand(w, 0), operand(w, 1)), operand(w, 1), value);
@@ -146,7 +147,8 @@ static IrExpr *make_meeting(Copier *copier, IrExpr *equal) {
   Wrapper wrapper, *w = &wrapper;
   Body *body = &wrapper.body;
   const Type *whole = body_type(copier->body, TYPE_INT);
-  wrapper_begin(w, copier, equal->args, 2, whole, equal);
+  wrapper_begin(w, copier, equal->args, 2, equal);
+  wrapper_add_surface(w, copier, whole);
   w->surface->is_meeting = true;
   IrExpr *on = hybrid_test(body, EXPR_EQUAL, operand(w, 0), operand(w, 1));
   IrExpr *below = hybrid_test(body, EXPR_LESS, operand(w, 0), operand(w, 1));

@@ -36,9 +36,11 @@ typedef struct {
   // The state for the instant `present`, which is that of the time `at`.
   Tick present;
   double at, *y;
-  bool loaded;  // the components hold it
-  bool crossed; // it lies just past a crossing, which has yet to be taken
-  bool restart; // the flow or the state has changed
+  bool loaded;                    // the components hold it
+  bool crossed;                   // it lies just past a crossing, which has yet to be taken
+  bool restart;                   // the flow or the state has changed
+  bool switched;                  // so has a mode
+  uint32_t changes, last_changes; // the most constants of the flow that a transition changed, for each start
 
   // The last step is from `start` to `horizon`. No surface is crossed up to `clear`, unless `clear` is a crossing.
   double start, horizon, clear;

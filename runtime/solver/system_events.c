@@ -38,13 +38,15 @@ void system_after(System *system, const Member *member) {
   const Equations *equations = &system->equations;
   const uint32_t *block = &equations->problem.blocks[member - equations->members];
   const Slot *seen = member->seen;
-  bool changed = member->is_opaque;
-  for (uint32_t i = 0; i < member->ir->driver_count && !changed; i++) {
+  uint32_t changes = 0;
+  system->restart = system->restart || member->is_opaque;
+  for (uint32_t i = 0; i < member->ir->driver_count; seen += member->ir->drivers[i++]->type->width) {
     const IrVar *var = member->ir->drivers[i];
-    changed = memcmp(seen, component_var(member->component, var), var->type->width * sizeof(Slot)) != 0;
-    seen += var->type->width;
+    if (!memcmp(seen, component_var(member->component, var), var->type->width * sizeof(Slot))) continue;
+    system->restart = true;
+    changes += !ir_continuous(member->component->layout->ir, var);
   }
-  system->restart = system->restart || changed;
+  if (system->changes < changes) system->changes = changes;
   for (uint32_t i = block[0]; i < block[1]; i++) system->y[i] = equations->variables[i]->r;
 }
 
@@ -101,7 +103,7 @@ static bool settle_modes(System *system) {
     if (changed) {
       if (++rounds > 2 * equations->mode_count + SPARE_ROUNDS)
         return system_blame(system, TROUBLE_INDECISION, changed - equations->surfaces);
-      system->restart = true;
+      system->restart = system->switched = true;
       solved = !equations->problem.unknown_count;
     } else if (solved) {
       return sound || system_blame(system, TROUBLE_FAULT, 0);

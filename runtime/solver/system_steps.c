@@ -150,6 +150,7 @@ static void restart(System *system) {
   Equations *equations = &system->equations;
   Problem *problem = &equations->problem;
   move_origin(system);
+  zeno_note_start(system);
   system->restart = system->loaded = false;
   system->start = system->horizon = system->milestone = system->anchor_time = system->at;
   system->steps = system->stalls = 0;

@@ -5,7 +5,7 @@
 
 enum { MAX_HASTY = 100 };
 // A rebound is watched for so many steps. The first few are as short as the tolerances make those of low order.
-enum { WATCHED_STEPS = 100, FEW_STEPS = 5 };
+enum { WATCHED_STEPS = 300, FEW_STEPS = 5 };
 // Of the longest in a series of rebounds.
 static const double least_flight = 1e-4;
 
@@ -41,6 +41,15 @@ static bool probe_heading(System *system, double time, const double *y) {
 }
 
 // ---- Steps
+
+// Past rebounds foretell nothing once a rule changes more of the flow than it did for them, as to let the state rest.
+void zeno_note_start(System *system) {
+  if (system->switched || system->changes > system->last_changes)
+    for (uint32_t i = 0; i < system->equations.surface_count; i++) system->equations.surfaces[i].past.dwindled = false;
+  system->last_changes = system->changes;
+  system->changes = 0;
+  system->switched = false;
+}
 
 static void keep_waypoint(System *system) {
   Waypoint *waypoints = system->waypoints;
@@ -203,8 +212,9 @@ static void note_meeting(System *system, Surface *meeting) {
     past->from = 0;
     return;
   }
-  if (past->turned && past->blurred) condemn(system, TROUBLE_SLIP, meeting);
   note_firing(past, system_time(system));
+  // Within the tolerances, a way back cannot be told from a meeting.
+  if (past->turned && past->near && (past->blurred || past->dwindled)) condemn(system, TROUBLE_SLIP, meeting);
   past->from = (int8_t)meeting->held->i;
   meeting->waived->i = past->turned = false;
   equations_look(&system->equations, system->at, system->y);
@@ -212,7 +222,10 @@ static void note_meeting(System *system, Surface *meeting) {
 
 static void note_crossing(System *system, Surface *surface, bool headed) {
   Past *past = &surface->past;
-  if (past->from && surface->live->i != past->from && is_way_back(system, surface)) return; // not yet back
+  if (past->from && is_way_back(system, surface)) {
+    surface->waived->i = true;
+    if (surface->live->i != past->from) return;
+  }
   past->hasty = is_hasty(system, surface) ? past->hasty + 1 : 0;
   // Where the flow leads back from a crossing, only the solver's error has crossed.
   past->blurred =

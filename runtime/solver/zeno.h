@@ -6,6 +6,8 @@
 
 #include "runtime/solver/system_steps.h"
 
+// Before each new start.
+void zeno_note_start(System *system);
 // After each step of the solver.
 void zeno_note_step(System *system);
 // With `y` just past a crossing, before any surface has accepted it.

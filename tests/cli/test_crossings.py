@@ -226,6 +226,14 @@ def test_nor_through_a_surface_that_moves_or_bends(members, e):
     assert "Zeno" in failure(model, 50)[0]
 
 
+@pytest.mark.parametrize("rest, speed", [("0", 0), ("-1 - v", -1)])
+def test_rebounds_that_dwindle_may_end_in_another_flow(rest, speed):
+    model = f"""continuous M {{ state h: real = 1; state v: real; state x: real; state down: bool;
+      x' = 1; h' = v; v' = if down then {rest} else -9.81;
+      when h <= 0 {{ h = 0; v = -v / 2; if v < 1e-5 {{ v = 0; down = true; }} }} }}"""
+    assert final(model, 30, "v") == approx(speed, abs=1e-6)
+
+
 @pytest.mark.parametrize("condition", ["now > a", "b >= a"])
 def test_overtaking_is_no_rebound(condition):
     members = "state a: real = 100; state b: real; state on: real; a' = 0.5; b' = 1; x' = on;"
