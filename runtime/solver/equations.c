@@ -259,7 +259,7 @@ static void bind_surfaces(Equations *equations, Arena *arena) {
                              slot_of(member->component, ir->live),
                              slot_of(member->component, ir->held),
                              slot_of(member->component, ir->waived),
-                             .past.crossed = -1};
+                             .past = {.crossed = -1, .settles = -INFINITY}};
       equations->mode_count += ir->kind == SURFACE_MODE;
     }
   }

@@ -24,6 +24,7 @@ typedef struct {
 typedef struct {
   Tick crossed;       // the instant of the last crossing, or -1
   double last;        // and its time
+  double settles;     // until this time, a change back is only rounding
   uint32_t hasty;     // crossings in a row with no real time between them
   bool near;          // the state has kept within the tolerances of the surface since the last start
   bool was_near;      // likewise, at the last crossing

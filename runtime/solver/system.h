@@ -38,6 +38,7 @@ typedef struct {
   double at, *y;
   bool loaded;                    // the components hold it
   bool crossed;                   // it lies just past a crossing, which has yet to be taken
+  bool crossing;                  // it is being taken
   bool restart;                   // the flow or the state has changed
   bool switched;                  // so has a mode
   uint32_t changes, last_changes; // the most constants of the flow that a transition changed, for each start
@@ -50,6 +51,7 @@ typedef struct {
   double *anchor, *rate; // the variables and the flow at the last start
   double *trial, *spare; // scratch
   double anchor_time;
+  double blur;           // for so long after the last crossing, rounding may hide which side the state is on
   Waypoint waypoints[2]; // the ends of two steps. The later is at least twice as long after the start
   uint64_t steps;        // since the last start
   uint32_t stalls;       // steps in a row that have hardly moved the time

@@ -147,10 +147,9 @@ static void waive_meetings(const System *system, bool crossing) {
   for (uint32_t i = 0; i < system->equations.surface_count; i++) {
     const Surface *surface = &system->equations.surfaces[i];
     if (!surface->ir->is_meeting) continue;
-    if (surface->past.crossed == system->present)
-      surface->waived->i = surface->waived->i || (crossing && surface->past.from);
-    else if (!crossing && (surface->held->i || !in_phase(surface)))
-      surface->waived->i = false;
+    bool just_met = surface->past.crossed == system->present;
+    if (crossing && just_met && surface->past.from) surface->waived->i = true;
+    if (!crossing && (!in_phase(surface) || (!just_met && surface->held->i))) surface->waived->i = false;
   }
 }
 
@@ -192,11 +191,13 @@ static bool find_companion(System *system) {
 
 void system_cross(System *system) {
   system->crossed = false;
+  system->crossing = true;
   do {
     zeno_note_crossings(system);
-    if (system->trouble || !settle_modes(system)) return;
+    if (system->trouble || !settle_modes(system)) break;
     fire_surfaces(system);
     waive_meetings(system, true);
     equations_adopt(&system->equations, SURFACE_MARK);
   } while (find_companion(system));
+  system->crossing = false;
 }

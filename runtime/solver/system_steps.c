@@ -28,12 +28,16 @@ double system_distance(const System *system, const double *a, const double *b) {
 
 // ---- Crossings
 
+// A surface that has yet to settle does not count, and so is no companion to its own crossing.
 // A fault counts as a change: it may come from a branch that no longer holds, and if not it is located likewise.
 static bool differs(System *system, double time, const double *y) {
   Equations *equations = &system->equations;
   if (!equations_look(equations, time, y)) return true;
-  for (uint32_t i = 0; i < equations->surface_count; i++)
-    if (equations->surfaces[i].live->i != equations->surfaces[i].held->i) return true;
+  for (uint32_t i = 0; i < equations->surface_count; i++) {
+    const Surface *surface = &equations->surfaces[i];
+    if (surface->live->i != surface->held->i && (system->crossing ? system->at : time) >= surface->past.settles)
+      return true;
+  }
   return false;
 }
 
@@ -135,7 +139,10 @@ static void move_origin(System *system) {
   double shift = equations_time(equations, origin);
   equations->origin = origin;
   system->at -= shift;
-  for (uint32_t i = 0; i < equations->surface_count; i++) equations->surfaces[i].past.last -= shift;
+  for (uint32_t i = 0; i < equations->surface_count; i++) {
+    equations->surfaces[i].past.last -= shift;
+    equations->surfaces[i].past.settles -= shift;
+  }
 }
 
 // A system at rest stays so until an event, whatever the length of the run.
@@ -150,7 +157,6 @@ static void restart(System *system) {
   Equations *equations = &system->equations;
   Problem *problem = &equations->problem;
   move_origin(system);
-  zeno_note_start(system);
   system->restart = system->loaded = false;
   system->start = system->horizon = system->milestone = system->anchor_time = system->at;
   system->steps = system->stalls = 0;
@@ -208,7 +214,10 @@ void system_resume(System *system) {
     system->due = system->present + 1;
     return;
   }
-  if (system->restart) restart(system);
+  if (system->restart) {
+    restart(system);
+    zeno_note_start(system);
+  }
   system->clear = system->at;
   system->ends_in_crossing = system->ends_in_leap = false;
   explore(system, NAN);

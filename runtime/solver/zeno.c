@@ -8,6 +8,8 @@ enum { MAX_HASTY = 100 };
 enum { WATCHED_STEPS = 300, FEW_STEPS = 5 };
 // Of the longest in a series of rebounds.
 static const double least_flight = 1e-4;
+// Of the time since the last start, up to the longest step.
+static const double blur_part = 1e-7;
 
 // Sets `saved` of each surface to what it is at a point. False after a fault.
 static bool probe(System *system, double time, const double *y) {
@@ -21,6 +23,7 @@ static bool probe(System *system, double time, const double *y) {
 // solves for the unknowns there. `rate` may be `trial`.
 static bool probe_ahead(System *system, double time, const double *y, const double *rate, double span) {
   Problem *problem = &system->equations.problem;
+  span = fmax(span, system->blur);
   for (uint32_t i = 0; i < problem->size; i++) {
     double rounding = 4 * DBL_EPSILON * fabs(y[i]) + 1e-4 * problem->atol;
     double move = rate[i] == 0 ? 0 : fmax(span * fabs(rate[i]), rounding);
@@ -42,8 +45,22 @@ static bool probe_heading(System *system, double time, const double *y) {
 
 // ---- Steps
 
-// Past rebounds foretell nothing once a rule changes more of the flow than it did for them, as to let the state rest.
+// Where the new flow leads back through a surface that was just crossed, a change back is real.
+static void heed_returns(System *system) {
+  Surface *surfaces = system->equations.surfaces;
+  uint32_t count = system->equations.surface_count, first = 0;
+  while (first < count && surfaces[first].past.settles <= system->at) first++;
+  bool probed = first < count && !system->trouble && probe_ahead(system, system->at, system->y, system->rate, 0);
+  for (uint32_t i = first; i < count; i++) {
+    Past *past = &surfaces[i].past;
+    int64_t onward = past->from ? -past->from : surfaces[i].held->i;
+    if (!probed || surfaces[i].saved != onward) past->settles = -INFINITY;
+  }
+}
+
 void zeno_note_start(System *system) {
+  heed_returns(system);
+  // Past rebounds foretell nothing once a rule changes more of the flow than it did for them, as to let the state rest.
   if (system->switched || system->changes > system->last_changes)
     for (uint32_t i = 0; i < system->equations.surface_count; i++) system->equations.surfaces[i].past.dwindled = false;
   system->last_changes = system->changes;
@@ -222,6 +239,7 @@ static void note_meeting(System *system, Surface *meeting) {
 
 static void note_crossing(System *system, Surface *surface, bool headed) {
   Past *past = &surface->past;
+  past->settles = system->at + system->blur;
   if (past->from && is_way_back(system, surface)) {
     surface->waived->i = true;
     if (surface->live->i != past->from) return;
@@ -244,6 +262,7 @@ static void note_crossing(System *system, Surface *surface, bool headed) {
 
 void zeno_note_crossings(System *system) {
   Equations *equations = &system->equations;
+  system->blur = blur_part * fmin(system->horizon - system->anchor_time, equations->problem.max_step);
   bool headed = find_near(system) && probe_heading(system, system->at, system->y);
   equations_look(equations, system->at, system->y);
   for (uint32_t i = equations->surface_count; i--;) {

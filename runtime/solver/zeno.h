@@ -6,7 +6,7 @@
 
 #include "runtime/solver/system_steps.h"
 
-// Before each new start.
+// After each new start.
 void zeno_note_start(System *system);
 // After each step of the solver.
 void zeno_note_step(System *system);

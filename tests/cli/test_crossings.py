@@ -86,6 +86,8 @@ def test_an_equality_is_met_again_by_a_later_jump_but_not_while_the_state_stays(
     assert events("when 3 * x == 1 emit a!; after 1 { x = 1 / 3; }", 2) == ["0.333333333 a", "1 a", "2 a"]
     members = "state y: real; state v: real = 0.3; y' = v; when y == 1 emit a! { y = 1; v = 0; } after 1 { x = 0; }"
     assert events(members, 9) == ["3.333333333 a"]
+    members = "phase p { when x == 1 emit a! -> q; } phase q { after 2 -> p { x = 1; } }"
+    assert events(members, 6) == ["1 a", "3 a", "5 a"]
 
 
 @pytest.mark.parametrize("value", ["y", "z", "sin(w * now)"])
@@ -102,6 +104,15 @@ def test_a_new_start_at_a_crossing_does_not_cross_again(value, test, w):
     )
     expected = {">": rising, "<=": [0, *falling], "==": sorted(rising + falling)}[test]
     assert times(members, round(120 * math.pi / w, 6)) == approx(expected, rel=1e-6, abs=1e-8)
+
+
+@pytest.mark.parametrize("test, count", [(">=", 30), ("<", 31), ("==", 60)])
+@pytest.mark.parametrize("block", [";", "{ g = 1 - g; }"])
+def test_a_slow_crossing_fires_once_though_rounding_blurs_it(test, count, block):
+    """The condition is sin(w·t) against 0.5, in a difference of large terms that moves by less than an ulp a tick."""
+    members = f"""const w = 1e-4; state y: real = 300; state v: real = 1; state g: real; state total: real;
+      y' = w * v; v' = -w * (y - 300); total' = g; when (y + w * x - 300) - w * x {test} 0.5 emit a! {block}"""
+    assert len(events(members, 1884955)) == count
 
 
 def test_a_fast_motion_is_no_pile_up_however_far_the_end():
