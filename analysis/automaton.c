@@ -71,6 +71,12 @@ bool clocks_bound(Clocks clocks, Zone zone) {
   return true;
 }
 
+bool clocks_settle(Clocks clocks, Zone zone) {
+  for (uint32_t i = 1; i < clocks.size; i++)
+    if (clocks.limit[i] != TICK_NEVER && !zone_at_most(zone, i, clocks.limit[i] - 1)) return false;
+  return true;
+}
+
 uint32_t automaton_part_clock(const Automaton *system, uint32_t location, uint32_t part, ExprKind clock) {
   uint32_t name = system->parts[part].driven || clock == EXPR_ELAPSED ? clock_name(part, clock) : SHARED_CLOCK;
   const Tick *names = automaton_clock_names(system, location);

@@ -38,6 +38,8 @@ typedef struct {
 Clocks automaton_clocks(const Automaton *system, uint32_t location);
 // Keeps the values at which no deadline has passed. False if there are none.
 bool clocks_bound(Clocks clocks, Zone zone);
+// The same for those at which none is due.
+bool clocks_settle(Clocks clocks, Zone zone);
 // The location at time 0, and the values of its clocks.
 uint32_t automaton_initial(const Automaton *system, const Tick **values);
 // The same for equal variables. States are numbered from 0 as they are met.

@@ -119,7 +119,7 @@ bool plant_zone_obeys(Plant *plant, uint32_t location, Zone zone, uint32_t comma
       memmove(plant->bounds.items, zone.bounds, zone_cells(zone.size) * sizeof(Tick));
       zone.bounds = plant->bounds.items;
       zone_up(zone, 0);
-      if (!plant_short_of_deadlines(clocks, zone)) return true;
+      if (!clocks_settle(clocks, zone)) return true;
     }
     plant_moves(plant, location, zone, command, &plant->moves);
     for (size_t i = 0; i < plant->moves.list.count; i++) {
@@ -127,12 +127,6 @@ bool plant_zone_obeys(Plant *plant, uint32_t location, Zone zone, uint32_t comma
       if (move->kind != MOVE_MADE || automaton_state(plant->system, move->target) != state) return false;
     }
   }
-  return true;
-}
-
-bool plant_short_of_deadlines(Clocks clocks, Zone zone) {
-  for (uint32_t i = 1; i < clocks.size; i++)
-    if (clocks.limit[i] != TICK_NEVER && !zone_at_most(zone, i, clocks.limit[i] - 1)) return false;
   return true;
 }
 

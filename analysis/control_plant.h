@@ -90,8 +90,6 @@ bool plant_own_step(Plant *plant, uint32_t total, Step *step);
 bool plant_command(Plant *plant, uint32_t total, Tick wait, uint32_t command, Step *step);
 // Whether the controller hears of the step: it is a command, or a sensor event goes with it.
 bool plant_discloses(const Plant *plant, const Step *step);
-// Keeps the values at which nothing is imminent. False if there are none.
-bool plant_short_of_deadlines(Clocks clocks, Zone zone);
 // Whether the command leads to `state` from everywhere in the zone, however long it waits short of a deadline.
 bool plant_zone_obeys(Plant *plant, uint32_t location, Zone zone, uint32_t command, uint32_t state);
 // The same from a total state, for as long as the plant stays in that state.

@@ -94,7 +94,7 @@ static void try_moves(Advance *advance, uint32_t parent, uint32_t command, Pause
   Zone zone = scratch_zone(routes, clocks.size);
   zone_copy(zone, source.zone);
   if (pause != PAUSE_NONE) zone_up(zone, pause == PAUSE_SOME);
-  if (!(settled ? plant_short_of_deadlines(clocks, zone) : clocks_bound(clocks, zone))) return;
+  if (!(settled ? clocks_settle(clocks, zone) : clocks_bound(clocks, zone))) return;
   plant_moves(routes->plant, source.location, zone, command, &routes->moves);
   Hop hop = {.parent = parent,
              .command = command,

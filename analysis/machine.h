@@ -34,7 +34,6 @@ typedef struct {
 
 typedef struct {
   const char *name;      // a wish: the writer makes it legal and unique. May be NULL
-  const char *comment;   // one line; may be NULL
   Tick duration;         // TICK_NEVER if it is passive
   VEC(uint32_t) outputs; // events, sent once the duration has passed
   uint32_t next;         // entered then

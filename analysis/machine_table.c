@@ -138,7 +138,6 @@ void table_write(Writer *writer) {
   for (uint32_t i = 0; i < machine->states.count; i++) {
     const MachineState *state = &machine->states.items[i];
     if (is_timed(state) && !names.sigma) names.sigma = writer_name(writer, "sigma");
-    if (!state->partial && state->comment) buffer_printf(writer->out, "  // %u: %s\n", i, state->comment);
   }
   buffer_printf(writer->out, "  state %s: int = %u;\n", names.at, machine->initial);
   bool collides = false;

@@ -268,13 +268,6 @@ static void write_rules(const Phases *p, uint32_t phase) {
 
 static void write_phase(const Phases *p, uint32_t phase) {
   Buffer *out = p->writer.out;
-  for (uint32_t i = phase; i != NO_STATE; i = p->seats[i].follow) {
-    if (!p->states[i].comment) continue;
-    if (is_alone(p, i))
-      buffer_printf(out, "  // %s\n", p->states[i].comment);
-    else
-      buffer_printf(out, "  // %s %u: %s\n", p->mode, p->seats[i].mode, p->states[i].comment);
-  }
   buffer_printf(out, "  phase %s", p->seats[phase].name);
   size_t bare = out->length;
   buffer_add_text(out, " {\n");

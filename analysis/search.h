@@ -81,8 +81,6 @@ bool search_can_last(const Search *search, uint32_t visit);
 // Turns the clock values with which a move has `arrived` into the zone of a visit to `location`, which is the same one
 // or what it settles into. False if there is none.
 bool search_wait(const Automaton *system, uint32_t arrived, uint32_t location, int wait, Zone zone);
-// Keeps the values at which nothing is due.
-bool search_settle(Clocks clocks, Zone zone);
 
 static inline Zone search_zone(const Search *search, uint32_t visit) {
   const Visit *one = &search->visits.items[visit];

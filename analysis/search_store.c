@@ -11,16 +11,10 @@ bool store_may_be_due(Clocks clocks, Zone zone) {
   return false;
 }
 
-bool search_settle(Clocks clocks, Zone zone) {
-  for (uint32_t i = 1; i < clocks.size; i++)
-    if (clocks.limit[i] != TICK_NEVER && !zone_at_most(zone, i, clocks.limit[i] - 1)) return false;
-  return true;
-}
-
 bool search_wait(const Automaton *system, uint32_t arrived, uint32_t location, int wait, Zone zone) {
   Clocks clocks = automaton_clocks(system, location);
   // A model that stops loses its deadlines, but only after those that are due have been met.
-  if (arrived != location && !search_settle(automaton_clocks(system, arrived), zone)) return false;
+  if (arrived != location && !clocks_settle(automaton_clocks(system, arrived), zone)) return false;
   if (wait != NO_WAIT) {
     zone_up(zone, wait);
     if (!clocks_bound(clocks, zone)) return false;

@@ -105,7 +105,7 @@ static bool add_hop(Path *path, Hop hop) {
     Zone onward = scratch_zone(path, vec_last(&path->hops).guard.size);
     zone_copy(onward, vec_last(&path->hops).guard);
     if (to->wait != NO_WAIT && !zone_down(onward, to->wait)) return false;
-    if (to->location != hop.arrived && !search_settle(automaton_clocks(path->system, hop.arrived), onward))
+    if (to->location != hop.arrived && !clocks_settle(automaton_clocks(path->system, hop.arrived), onward))
       return false;
     if (!zone_unmap(hop.guard, onward, hop.map)) return false;
   } else if (path->ends_at_rest && hop.map) {

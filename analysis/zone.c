@@ -31,11 +31,6 @@ void zone_point(Zone zone, const Tick *values) {
     for (uint32_t j = 0; j < zone.size; j++) *zone_at(zone, i, j) = values[i] - values[j];
 }
 
-void zone_all(Zone zone) {
-  for (uint32_t i = 0; i < zone.size; i++)
-    for (uint32_t j = 0; j < zone.size; j++) *zone_at(zone, i, j) = i == 0 || i == j ? 0 : ZONE_UNBOUNDED;
-}
-
 void zone_copy(Zone to, Zone from) { memcpy(to.bounds, from.bounds, zone_cells(from.size) * sizeof(Tick)); }
 
 bool zone_constrain(Zone zone, uint32_t i, uint32_t j, Tick bound) {

@@ -20,8 +20,6 @@ static inline Tick zone_most(Zone zone, uint32_t clock) { return *zone_at(zone, 
 
 // `values` has one for each clock, the first being 0.
 void zone_point(Zone zone, const Tick *values);
-// Every value that is not negative.
-void zone_all(Zone zone);
 void zone_copy(Zone to, Zone from);
 
 // These are false if nothing is left. The zone is then of no further use.

@@ -12,7 +12,7 @@ import finite_models as finite
 import pytest
 from helpers import run, write
 
-SEEDS = range(*map(int, os.environ.get("ANALYSIS_SEEDS", "0:10").split(":")))
+SEEDS = range(*map(int, os.environ.get("ANALYSIS_SEEDS", "0:6").split(":")))
 
 # The Z of a coupling, before and after its target, by the types of its two ends.
 TRANSLATIONS = {

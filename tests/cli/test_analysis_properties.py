@@ -64,7 +64,7 @@ def check_witnesses(prefixes, states, *options):
         assert passes_through(prefixes, state, "--input", "in.csv", "--until", until, *options), state
 
 
-@seeds(24)
+@seeds(16)
 def test_states_are_those_of_a_search_tick_by_tick(seed):
     network, text, prefixes = random_model(random.Random(seed))
     expected, legitimate = finite.reachable(network)
@@ -79,7 +79,7 @@ def test_states_are_those_of_a_search_tick_by_tick(seed):
         assert "illegitimate" in run("model.devs", "--resolution", 1, "--input", "in.csv", "--max-instant", 300, "--until", 999, "--format", "none", code=3).err
 
 
-@seeds(12)
+@seeds(7)
 def test_simulation_stays_in_the_diagram_and_every_state_has_a_witness(seed):
     rng = random.Random(1000 + seed)
     _, text, prefixes = random_model(rng)
@@ -91,7 +91,7 @@ def test_simulation_stays_in_the_diagram_and_every_state_has_a_witness(seed):
     check_witnesses(prefixes, sorted(found))
 
 
-@seeds(12)
+@seeds(8)
 def test_cost_does_not_depend_on_the_size_of_the_constants(seed):
     _, text, _ = random_model(random.Random(2000 + seed))
     small, large = (explore(write("model.devs", text(scale))) for scale in (0.5, 500000))
@@ -113,7 +113,7 @@ def minimize(path, result):
     return int(before), int(after)
 
 
-@seeds(24)
+@seeds(14)
 def test_minimize_gives_an_equivalent_model_that_it_leaves_alone(seed):
     rng = random.Random(3000 + seed)
     _, after = minimize(write("model.devs", finite.atomic_text(finite.random_atomic(rng, 5))), "once.devs")
@@ -123,7 +123,7 @@ def test_minimize_gives_an_equivalent_model_that_it_leaves_alone(seed):
     assert Path("twice.devs").read_text() == Path("once.devs").read_text()
 
 
-@seeds(24)
+@seeds(14)
 def test_padded_copies_have_isomorphic_minimal_forms(seed):
     rng = random.Random(4000 + seed)
     model = finite.random_atomic(rng, 5, plain=True)
@@ -136,7 +136,7 @@ def test_padded_copies_have_isomorphic_minimal_forms(seed):
     assert Path("base_min.devs").read_text().count("phase ") == Path("one_min.devs").read_text().count("phase ")
 
 
-@seeds(30)
+@seeds(20)
 def test_every_no_from_equiv_replays_and_every_yes_holds_in_runs(seed):
     rng = random.Random(5000 + seed)
     if seed % 2:

@@ -19,8 +19,7 @@ static uint64_t points_of(Zone zone) {
 static Zone random_zone(uint64_t *seed, Tick *bounds) {
   Zone zone = {bounds, SIZE};
   for (bool holds = false; !holds;) {
-    zone_all(zone);
-    for (uint32_t i = 1; i < SIZE; i++) zone_at_most(zone, i, VALUES - 1);
+    for (int cell = 0; cell < CELLS; cell++) bounds[cell] = cell < SIZE || cell % (SIZE + 1) == 0 ? 0 : VALUES - 1;
     holds = true;
     for (uint32_t left = 1 + seeded_below(seed, 2); holds && left > 0; left--) {
       uint32_t i = seeded_below(seed, SIZE), j = (i + 1 + seeded_below(seed, SIZE - 1)) % SIZE;
