@@ -5,8 +5,7 @@ enum {
   FIRST_SLAB_BLOCKS = 16,
   SLAB_DOUBLINGS = 5,
   SHORTEST_RUN = 12,
-  FEW = 4,
-  CACHE_LINE = 64
+  FEW = 4
 };
 
 static Entry *block_of(Entry *end) { return end - 1 - (uintptr_t)(end - 1) % QUEUE_BLOCK_BYTES / sizeof(Entry); }
@@ -67,14 +66,15 @@ static void mark_empty(Queue *queue, unsigned level, unsigned digit) {
   queue->levels &= ~((uint32_t)!queue->digits[level] << level);
 }
 
-static void prefetch_block(Entry *end) {
-  for (size_t i = 0; i < BLOCK_ENTRIES; i += CACHE_LINE / sizeof(Entry)) __builtin_prefetch(block_of(end) + i);
+static void prefetch_beyond(const Entry *block) {
+  for (size_t i = 0; block->previous && i < BLOCK_ENTRIES; i += CACHE_LINE / sizeof(Entry))
+    __builtin_prefetch(block_of(block->previous) + i);
 }
 
 static Tick earliest(Entry *end, Tick time) {
   for (Entry *block = NULL; end; end = block->previous) {
     block = block_of(end);
-    if (block->previous) prefetch_block(block->previous);
+    prefetch_beyond(block);
     for (const Entry *entry = block + 1; entry < end; entry++) time = entry->deadline < time ? entry->deadline : time;
   }
   return time;
@@ -93,11 +93,12 @@ static Entry *oldest_first(Entry *end) {
   return end;
 }
 
-// Hands over the bucket's entries that are at the queue's time, and files the rest lower down. An empty bucket keeps
-// one block.
-static bool spread(Queue *queue, Entry **bucket, Offsets *due) {
-  for (Entry *end = oldest_first(*bucket); end;) {
+// Hands over the bucket's entries that are at the queue's time, and files the rest lower down. Its chain starts at
+// `end`. An empty bucket keeps one block.
+static bool spread(Queue *queue, Entry **bucket, Entry *end, Offsets *due) {
+  while (end) {
     Entry *block = block_of(end);
+    prefetch_beyond(block);
     for (const Entry *entry = block + 1; entry < end; entry++) {
       if (entry->deadline == queue->time)
         queue_hand_over(queue, *entry, due);
@@ -152,7 +153,7 @@ static void sort_into_run(Queue *queue, const Entry *entries, size_t count, Tick
   for (size_t i = 0; i < count; i++) {
     run[queue->ranks.each[i]] = entries[i];
     __builtin_prefetch(entries[i].component, 1);
-    __builtin_prefetch(entries[i].component->slots + 2, 1);
+    __builtin_prefetch((char *)entries[i].component + CACHE_LINE, 1);
   }
   for (Entry *at = run + 1; shift && at < queue->end; at++) {
     for (Entry *place = at; UNLIKELY(place[-1].deadline > place->deadline); place--) {
@@ -225,10 +226,12 @@ bool queue_refill(Queue *queue, Tick limit, Offsets *due) {
       gather_run(queue, bucket);
       break;
     }
-    queue->time = earliest(*bucket.end, limit);
+    // Tied entries are best handed over at once and in order. For the others, that would cost two more passes.
+    bool tied = (*bucket.end)[-1].deadline == block_of(*bucket.end)->previous[-1].deadline;
+    queue->time = tied ? earliest(*bucket.end, limit) : bucket.first;
     if (queue->foresee) announce(queue, *bucket.end);
     mark_empty(queue, bucket.level, bucket.digit);
-    if (!spread(queue, bucket.end, due)) return false;
+    if (!spread(queue, bucket.end, tied ? oldest_first(*bucket.end) : *bucket.end, due)) return false;
   }
   return true;
 }

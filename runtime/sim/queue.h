@@ -13,6 +13,7 @@
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 
+enum { CACHE_LINE = 64 };
 enum { QUEUE_DIGIT_BITS = 6, QUEUE_DIGITS = 1 << QUEUE_DIGIT_BITS, QUEUE_LEVELS = 11, QUEUE_BLOCK_BYTES = 512 };
 enum { QUEUE_RUN = 32, QUEUE_TRAY = 64, QUEUE_LANES = 4, QUEUE_FORESEEN = 2048 };
 

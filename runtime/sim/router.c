@@ -127,7 +127,7 @@ void router_foresee(const void *context, const Entry *entries, size_t count) {
   uint32_t hops[QUEUE_FORESEEN];
   for (size_t i = 0; i < count; i++) {
     const Component *sender = entries[i].component;
-    __builtin_prefetch(sender->slots + 2, 1);
+    __builtin_prefetch((const char *)sender + CACHE_LINE, 1);
     hops[i] = sender->outlet;
   }
   for (size_t i = 0; i < count; i++) hops[i] = network->first_route[hops[i]];
