@@ -6,9 +6,10 @@ The exit code is 1 after a wrong answer. A missed target is only marked, since a
 import argparse
 import fnmatch
 import importlib
+import os
 import sys
 
-from bench.harness import CASES, HERE, SETTINGS, Figure, WrongAnswer
+from bench.harness import CASES, CORES, HERE, SETTINGS, Figure, WrongAnswer
 
 LINE = "{:<24} {:<26} {:>9} {:>6} {:>9} {:<6} {}"
 
@@ -37,7 +38,9 @@ def main() -> int:
     parser.add_argument("cases", nargs="*", help="names, or how they start; by default, all")
     parser.add_argument("--pairs", type=int, default=SETTINGS.pairs, help="how many runs a median is taken over")
     parser.add_argument("--cpu", action="store_true", help="processor time instead of wall time, for a busy machine")
+    parser.add_argument("--core", type=int, choices=CORES, default=CORES[0], help="the core to run on")
     arguments = parser.parse_args()
+    os.sched_setaffinity(0, [arguments.core])
     SETTINGS.pairs, SETTINGS.cpu = arguments.pairs, arguments.cpu
 
     chosen = []

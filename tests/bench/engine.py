@@ -104,10 +104,10 @@ def summary() -> Iterator[Figure]:
 
 @case("start-up")
 def start_up() -> Iterator[Figure]:
-    plain, library = alternate(
-        devsim("tandem.devs", "--until", 5), devsim(MODELS / "mm1.devs", "--until", 5), rounds=101
+    plain, library, idle = alternate(
+        devsim(MODELS / "shop.devs", "--until", 6), devsim(MODELS / "mm1.devs", "--until", 6), ["/bin/true"], rounds=101
     )
-    yield Figure("ms", plain.seconds * 1000, 5)
+    yield Figure("ms", plain.seconds * 1000, 5, note=f"a program that does nothing: {idle.seconds * 1000:.1f} ms")
     yield Figure("ms, with a library", library.seconds * 1000, 5)
 
 

@@ -1,10 +1,11 @@
 """Experiments: how well they use two cores, and what a replication costs beyond its events."""
 
+import statistics
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from bench.harness import Figure, alternate, case, devsim, expect
+from bench.harness import CORES, Figure, alternate, case, devsim, expect, on_cores
 from helpers import MODELS
 
 TINY = 100_000
@@ -13,9 +14,13 @@ TINY = 100_000
 @case("experiment-jobs")
 def jobs() -> Iterator[Figure]:
     command = devsim("experiment", MODELS / "waiting.yaml", "--until", 100_000, "--jobs")
-    one, two = alternate([*command, 1], [*command, 2])
-    expect("the result with two jobs", two.result.out, one.result.out)
-    yield Figure("speed of two jobs / one", one.ratio(two), at_least=1.8, note=f"{one.seconds:.2f} s to {two.seconds:.2f} s")
+    cores = CORES[:2]
+    *ones, two = alternate(*(on_cores([core], [*command, 1]) for core in cores), on_cores(cores, [*command, 2]))
+    expect("the result with two jobs", two.result.out, ones[0].result.out)
+    # One job may get either core, so its speed is the mean of the two.
+    speed_up = statistics.harmonic_mean(one.ratio(two) for one in ones)
+    note = " and ".join(f"{one.seconds:.2f} s" for one in ones) + f" to {two.seconds:.2f} s"
+    yield Figure("speed of two jobs / one", speed_up, at_least=1.8, note=note)
 
 
 @case("experiment-tiny")

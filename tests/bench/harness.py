@@ -6,10 +6,12 @@
         expect("internal transitions", ours.result.counts["internal"], 10_003_135)
         yield Figure("time / baseline", ours.ratio(unit), at_most=1.3)
 
-Commands run in this folder.
+Commands run in this folder, and on one core unless they say otherwise. The cores of a virtual machine can differ in speed
+by 40%, and two commands that take turns would tend to get one each.
 """
 
 import math
+import os
 import resource
 import statistics
 import subprocess
@@ -24,6 +26,7 @@ from helpers import BUILD, DEVSIM, Result
 HERE = Path(__file__).resolve().parent
 UNTRACED = ("--format", "none", "--counts")
 Command = list[object]
+CORES = sorted(os.sched_getaffinity(0))
 
 
 @dataclass
@@ -67,6 +70,10 @@ def devsim(*arguments: object) -> Command:
 
 def baseline(*arguments: object) -> Command:
     return [BUILD / "baseline", *arguments]
+
+
+def on_cores(cores: list[int], command: Command) -> Command:
+    return ["taskset", "--cpu-list", ",".join(map(str, cores)), *command]
 
 
 def execute(command: Command) -> tuple[float, Result]:
