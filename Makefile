@@ -89,7 +89,9 @@ ALL_CFLAGS = -std=c11 -Wstrict-prototypes $(CODE_FLAGS) $(CFLAGS)
 ALL_CXXFLAGS = -std=c++17 -fno-exceptions -fno-rtti $(CODE_FLAGS) $(CXXFLAGS)
 # Loading libstdc++ or SUNDIALS as shared libraries would take longer than running a small model.
 LIBRARIES = $(SUNDIALS_LIBS) -lyaml -l:libstdc++.a -lm $(LDLIBS)
-LINK = $(CC) $(ALL_CFLAGS) -Wl,--gc-sections,--as-needed $(LDFLAGS) -o $@ $(filter %.o %.a,$^)
+# So would the sanitizers' libraries, which only clang links statically by itself.
+STATIC_asan = $(if $(findstring clang,$(CC)),,-static-libasan -static-libubsan)
+LINK = $(CC) $(ALL_CFLAGS) $(STATIC_$(VARIANT)) -Wl,--gc-sections,--as-needed $(LDFLAGS) -o $@ $(filter %.o %.a,$^)
 
 ifneq ($(SUNDIALS),0)
 # The CVODE and IDA archives hold the serial vector, the matrices and the linear solvers too. 7.x adds a core archive,
