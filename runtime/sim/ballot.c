@@ -56,7 +56,7 @@ void ballot_free(Ballot *ballot) {
 
 void ballot_add(Ballot *ballot, const Component *component) {
   const Election *election = ballot->network->election;
-  for (uint32_t seat = component->member;;) {
+  for (uint32_t seat = election->seat_of[component->rank];;) {
     uint32_t group = election->seats.items[seat].group;
     bitset_add(&ballot->seats, seat);
     if (ballot->counts[group]++ || !group) return;
@@ -66,8 +66,8 @@ void ballot_add(Ballot *ballot, const Component *component) {
 
 void ballot_remove(Ballot *ballot, const Component *component) {
   const Election *election = ballot->network->election;
-  if (!election || !bitset_has(&ballot->seats, component->member)) return;
-  for (uint32_t seat = component->member;;) {
+  if (!election || !bitset_has(&ballot->seats, election->seat_of[component->rank])) return;
+  for (uint32_t seat = election->seat_of[component->rank];;) {
     uint32_t group = election->seats.items[seat].group;
     bitset_remove(&ballot->seats, seat);
     if (--ballot->counts[group] || !group) return;

@@ -31,9 +31,8 @@ ALWAYS_INLINE bool send(Kernel *kernel, Component *component) {
   Simulation *sim = &kernel->sim;
   uint32_t flags = component->flags;
   component->flags = flags ^ (COMPONENT_IMMINENT | COMPONENT_ACTIVE);
-  component->tally = (component->tally > kernel->instant_start ? component->tally : kernel->instant_start) + 1;
-  if (UNLIKELY(component->tally - kernel->instant_start > kernel->suspect_after) &&
-      !legitimacy_suspect(kernel, component))
+  component->tally = (component->tally > kernel->tally_base ? component->tally : kernel->tally_base) + 1;
+  if (UNLIKELY(component->tally - kernel->tally_base > kernel->suspect_after) && !legitimacy_suspect(kernel, component))
     return false;
   if (component->layout->silent) return true;
   if (UNLIKELY(flags & COMPONENT_DRIVEN) && !sim_refresh(sim, component)) return false;
@@ -219,8 +218,7 @@ ALWAYS_INLINE Ending run(Kernel *kernel, bool busy) {
       return pending || kernel->queue.live ? ENDED_UNTIL : ENDED_PASSIVE;
     }
     sim->vm.now = next;
-    kernel->instant_start = sim->counts.steps;
-    if (UNLIKELY(kernel->suspects.keys.count)) legitimacy_reset(kernel);
+    legitimacy_open_instant(kernel);
   }
 }
 

@@ -40,7 +40,10 @@ struct Kernel {
   Bitset order;
   Ballot ballot;
 
-  uint64_t instant_start; // the count of steps when the instant began. A component's `tally` counts on from there
+  // A `tally` counts on from `tally_base`, which no tally passed before this instant. So no tally has to be cleared
+  // until the base, which is the steps since `tallies_cleared`, reaches `tally_period`.
+  uint32_t tally_base, tally_period;
+  uint64_t tallies_cleared;
   uint64_t suspect_after; // a tally above this is recorded as part of a loop
   Interner suspects;
 
@@ -103,9 +106,18 @@ bool transition_write(Host *host, Component *component);
 
 // legitimacy.c
 
+// Clears every tally, and what has been recorded of a loop.
 void legitimacy_reset(Kernel *kernel);
+void legitimacy_acquit(Kernel *kernel);
 // The component's tally is above `suspect_after`.
 bool legitimacy_suspect(Kernel *kernel, Component *component);
+
+ALWAYS_INLINE void legitimacy_open_instant(Kernel *kernel) {
+  uint64_t base = kernel->sim.counts.steps - kernel->tallies_cleared;
+  kernel->tally_base = (uint32_t)base;
+  if (UNLIKELY(base >= kernel->tally_period)) legitimacy_reset(kernel);
+  if (UNLIKELY(kernel->suspects.keys.count)) legitimacy_acquit(kernel);
+}
 
 // report.c
 

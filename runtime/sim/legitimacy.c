@@ -4,15 +4,30 @@
 #include "parser/ir_diagram.h"
 #include "runtime/sim/kernel.h"
 
-enum { RECORDED_TURNS = 1000, NAMED_COMPONENTS = 10, NAMED_PHASES = 10 };
+enum {
+  RECORDED_TURNS = 1000,
+  NAMED_COMPONENTS = 10,
+  NAMED_PHASES = 10,
+  STEPS_A_COMPONENT = 32,
+  FEWEST_STEPS = 1 << 16
+};
 
 typedef struct {
   uint32_t offset, phase;
 } Suspect;
 
 void legitimacy_reset(Kernel *kernel) {
+  const Network *network = kernel->sim.network;
+  for (uint32_t at = 0; at < network->memory_slots; at = offset_after(kernel, at)) component_at(kernel, at)->tally = 0;
+  kernel->tally_base = 0;
+  kernel->tallies_cleared = kernel->sim.counts.steps;
+  // Seldom enough to cost nothing, and often enough for ordinary runs to come here.
+  kernel->tally_period = (uint32_t)(STEPS_A_COMPONENT * network->atoms.count + FEWEST_STEPS);
+  legitimacy_acquit(kernel);
+}
+
+void legitimacy_acquit(Kernel *kernel) {
   uint64_t limit = kernel->sim.options.max_instant;
-  kernel->instant_start = kernel->sim.counts.steps;
   kernel->suspect_after = limit / 2 > RECORDED_TURNS ? limit - RECORDED_TURNS : limit / 2;
   if (kernel->suspects.keys.count) intern_free(&kernel->suspects);
 }
@@ -65,7 +80,7 @@ bool legitimacy_suspect(Kernel *kernel, Component *component) {
   Suspect suspect = {offset_of(kernel, component), phase ? (uint32_t)component_var(component, phase)->i : 0};
   intern(&kernel->suspects, &suspect, sizeof suspect);
   kernel->suspect_after = 0;
-  if (component->tally - kernel->instant_start <= sim->options.max_instant) return true;
+  if (component->tally - kernel->tally_base <= sim->options.max_instant) return true;
 
   char time[CLOCK_TEXT_MAX];
   report_time(sim, time);

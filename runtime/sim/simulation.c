@@ -13,8 +13,7 @@ static void place_components(Kernel *kernel) {
     const Layout *layout = network_layout(network, node);
     Component *component = sim_component(sim, node);
     *component =
-        (Component){layout,       TICK_NEVER,       .flags = layout->writes ? COMPONENT_WRITES : 0,
-                    .rank = rank, .outlet = outlet, .member = network->election ? network->election->seat_of[rank] : 0};
+        (Component){layout, TICK_NEVER, .flags = layout->writes ? COMPONENT_WRITES : 0, .rank = rank, .outlet = outlet};
     outlet += network_port_count(network, node, false);
     slots_move(component->slots, &network->fixed.items[network->nodes.items[node].fixed], layout->fixed_slots);
     if (layout->stream == NO_SLOT) continue;
@@ -44,8 +43,8 @@ Simulation *sim_new(const Network *network, const SimOptions *options, Diag *dia
     kernel->queue.foresee = router_foresee;
     kernel->queue.context = kernel;
   }
-  legitimacy_reset(kernel);
   place_components(kernel);
+  legitimacy_reset(kernel);
   return sim;
 }
 

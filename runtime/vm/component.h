@@ -20,11 +20,10 @@ typedef enum {
 typedef struct {
   const Layout *layout;
   Tick deadline;
-  uint64_t tally; // counts its internal transitions in one instant
+  uint32_t tally; // counts its internal transitions in one instant
   uint32_t flags;
   uint32_t rank;   // in model order, from 0
   uint32_t outlet; // the network's number for its first output
-  uint32_t member; // its place under `select`
   Slot slots[];
 } Component;
 
