@@ -173,10 +173,12 @@ static bool run_flows_beyond(Equations *equations, double *f) {
 
 static bool evaluate(Problem *problem, double time, const double *y, double *f) {
   Equations *equations = (Equations *)problem;
+  if (UNLIKELY(equations->endless)) return false;
   put(equations, time, y);
   Loan loan = borrow(equations);
   if (give_back(equations, loan, LIKELY(run_flows(equations, f)) || run_flows_beyond(equations, f))) return true;
   equations->has_undefined = true;
+  equations->endless = equations->faulty && equations->sim->vm.fault.endless;
   equations->undefined_time = time;
   memmove(equations->undefined, y, problem->size * sizeof(double));
   return false;

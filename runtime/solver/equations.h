@@ -62,6 +62,7 @@ typedef struct {
   const Component *faulty; // after a fault in the Vm; NULL after a result that is not finite
   // The last point at which `problem` could not be evaluated.
   bool has_undefined;
+  bool endless; // for a loop that does not end. No point is tried then until this is cleared, as each takes seconds
   double undefined_time, *undefined;
 } Equations;
 

@@ -83,7 +83,9 @@ static void solve_at_crossing(System *system) {
 static void give_up(System *system) {
   Equations *equations = &system->equations;
   system->trouble = equations->has_undefined ? TROUBLE_UNDEFINED : TROUBLE_STUCK;
-  if (!equations->has_undefined || !equations->surface_count) return;
+  bool endless = equations->endless;
+  equations->endless = false;
+  if (!equations->has_undefined || !equations->surface_count || endless) return;
   const double *last = integrator_state(system->integrator);
   if (system_distance(system, last, equations->undefined) > 1) return;
   if (!differs(system, equations->undefined_time, equations->undefined)) return;

@@ -14,6 +14,7 @@ bool fault_turns(Vm *vm) {
   vm_fail(vm, NO_SPAN,
           "this loop does not end: the limit is %d loop turns and calls in one transition, or in building the model",
           VM_MAX_TURNS);
+  vm->fault.endless = true;
   vm->fault.hint = "no time passes inside a transition: to wait for something, use a phase";
   return false;
 }

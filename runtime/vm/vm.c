@@ -53,6 +53,7 @@ bool vm_fail(Vm *vm, Span span, const char *format, ...) {
   vm->fault.span = span;
   vm->fault.caller = NO_SPAN;
   vm->fault.hint = NULL;
+  vm->fault.endless = false;
   vm->fault.message.length = 0;
   buffer_vprintf(&vm->fault.message, format, arguments);
   va_end(arguments);

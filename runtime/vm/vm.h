@@ -46,6 +46,7 @@ struct Vm {
     Span caller; // the nearest call from another file
     Buffer message;
     const char *hint;
+    bool endless; // it ran out of turns
   } fault;
 };
 

@@ -129,6 +129,15 @@ def test_endless_loop(source, code):
 
 
 @pytest.mark.release_only
+@pytest.mark.sundials
+def test_endless_loop_that_the_solver_runs_into():
+    source = """
+        fn rate(x: real): real { while x > 0.5 {} return 1; }
+        continuous A { state x: real; x' = rate(x); }"""
+    assert "1000000000 loop turns" in refusal(source, 3, "--until", 1)
+
+
+@pytest.mark.release_only
 @pytest.mark.parametrize(
     "statement",
     [
