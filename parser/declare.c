@@ -150,6 +150,7 @@ static void define_fn(Checker *checker, Symbol *fn) {
     diag_hint(checker->diag, "every way through it needs a `return`, or `assert(false);` where none can lead");
   }
   body_end(&body);
+  fn->proc->is_fn = true;
   if (!fn->model) checker_append(checker, checker->program.fns, checker->program.fn_count, fn->proc);
 }
 

@@ -270,7 +270,8 @@ struct IrProc {
   const Type *result;
   IrBlock body;
   uint32_t effects;
-  bool hot; // it has no parameters, and the runtime calls it again and again: a transition, a derivative
+  bool is_fn; // the modeller wrote it as a `fn`
+  bool hot;   // it has no parameters, and the runtime calls it again and again: a transition, a derivative
 };
 
 typedef enum { MODEL_ATOMIC, MODEL_DISCRETE, MODEL_CONTINUOUS, MODEL_COUPLED } ModelKind;

@@ -5,16 +5,17 @@
 enum {
   INLINE_MODEL_PROC = 600, // nodes. Most of these are rules and phase entries, with few callers
   INLINE_FN = 120,
+  INLINE_LOOP = 40,     // a fn with a loop, beside which a call costs little. It keeps its registers to itself
   INLINE_BUDGET = 6000, // for all that is inlined into one proc
   INLINE_DEPTH = 12,
   SHORT_CONFLUENT = 100,   // instructions
-  IN_PLACE_REGISTERS = 24, // each makes every instance of the model larger
+  IN_PLACE_REGISTERS = 24, // or as many as the model has slots. Each makes every instance larger
 };
 
 typedef struct {
   IrVisitor visitor;
   const IrProc *proc;
-  uint32_t nodes, limit;
+  uint32_t nodes, limit, loop_limit;
 } Measure;
 
 static bool measure_expr(IrVisitor *visitor, const IrExpr *expr) {
@@ -24,8 +25,9 @@ static bool measure_expr(IrVisitor *visitor, const IrExpr *expr) {
 }
 
 static bool measure_stmt(IrVisitor *visitor, const IrStmt *stmt) {
-  (void)stmt;
   Measure *measure = (Measure *)visitor;
+  if (stmt->kind == STMT_WHILE || stmt->kind == STMT_FOR_RANGE || stmt->kind == STMT_FOR_EACH)
+    measure->limit = measure->loop_limit;
   return ++measure->nodes <= measure->limit;
 }
 
@@ -34,7 +36,10 @@ static bool choose_to_inline(Compiler *c, const IrProc *proc) {
   if (c->activation->depth >= INLINE_DEPTH) return false;
   for (const Activation *at = c->activation; at; at = at->outer)
     if (at->proc == proc) return false;
-  Measure measure = {{measure_expr, measure_stmt}, proc, 1, proc->model ? INLINE_MODEL_PROC : INLINE_FN};
+  uint32_t limit = proc->model ? INLINE_MODEL_PROC : INLINE_FN;
+  // A model's state is nearer to inlined code, so a loop that a rule calls directly is still worth inlining.
+  bool remote = proc->is_fn && (!proc->model || c->activation->proc->is_fn);
+  Measure measure = {{measure_expr, measure_stmt}, proc, 1, limit, remote ? INLINE_LOOP : limit};
   if (proc->body.count > measure.limit) return false;
   ir_walk_block(&measure.visitor, proc->body);
   if (measure.nodes > measure.limit || c->inlined + measure.nodes > INLINE_BUDGET) return false;
@@ -167,7 +172,7 @@ static bool compile(Program *program, Code *code, bool entry, bool in_place) {
   int32_t first = layout && in_place ? (int32_t)layout->kept_slots : 0;
   Compiler c = {program, layout, proc, entry, in_place, .top = first, .peak = first, .span = proc->span};
   compile_body(&c, code);
-  bool fits = !in_place || c.peak - first <= IN_PLACE_REGISTERS;
+  bool fits = !in_place || c.peak - first <= IN_PLACE_REGISTERS || c.peak - first <= first;
   if (fits) {
     code->in_place = in_place;
     code->frame_slots = (uint32_t)c.peak;
