@@ -94,13 +94,14 @@ static Entry *oldest_first(Entry *end) {
 }
 
 // Hands over the bucket's entries that are at the queue's time, and files the rest lower down. Its chain starts at
-// `end`. An empty bucket keeps one block.
-static bool spread(Queue *queue, Entry **bucket, Entry *end, Offsets *due) {
+// `end`. Where the components are `cached`, it is cheap to drop those that no longer count. An empty bucket keeps one
+// block.
+static bool spread(Queue *queue, Entry **bucket, Entry *end, bool cached, Offsets *due) {
   while (end) {
     Entry *block = block_of(end);
     prefetch_beyond(block);
     for (const Entry *entry = block + 1; entry < end; entry++) {
-      if (entry->deadline == queue->time)
+      if (entry->deadline == queue->time || (cached && !queue_counts(*entry)))
         queue_hand_over(queue, *entry, due);
       else if (!file(queue, *entry))
         return false;
@@ -202,19 +203,19 @@ static void gather_run(Queue *queue, Bucket bucket) {
   sort_into_run(queue, entries, count, last);
 }
 
-// A bucket is announced as it is spread, once it is small enough for its components to stay in the cache until they are
-// due.
-static void announce(const Queue *queue, Entry *end) {
+// A bucket is announced as it is spread, once it is small enough for its components to stay in the cache until due.
+static bool announce(const Queue *queue, Entry *end) {
   Entry entries[QUEUE_FORESEEN];
   size_t count = 0;
   for (Entry *block = NULL; end; end = block->previous) {
     block = block_of(end);
     size_t size = (size_t)(end - block - 1);
-    if (count + size > QUEUE_FORESEEN) return;
+    if (count + size > QUEUE_FORESEEN) return false;
     memcpy(entries + count, block + 1, size * sizeof(Entry));
     count += size;
   }
   queue->foresee(queue->context, entries, count);
+  return true;
 }
 
 bool queue_refill(Queue *queue, Tick limit, Offsets *due) {
@@ -229,9 +230,9 @@ bool queue_refill(Queue *queue, Tick limit, Offsets *due) {
     // Tied entries are best handed over at once and in order. For the others, that would cost two more passes.
     bool tied = (*bucket.end)[-1].deadline == block_of(*bucket.end)->previous[-1].deadline;
     queue->time = tied ? earliest(*bucket.end, limit) : bucket.first;
-    if (queue->foresee) announce(queue, *bucket.end);
+    bool cached = queue->foresee && announce(queue, *bucket.end);
     mark_empty(queue, bucket.level, bucket.digit);
-    if (!spread(queue, bucket.end, tied ? oldest_first(*bucket.end) : *bucket.end, due)) return false;
+    if (!spread(queue, bucket.end, tied ? oldest_first(*bucket.end) : *bucket.end, cached, due)) return false;
   }
   return true;
 }

@@ -54,6 +54,12 @@ static void advance(Trial *trial) {
   }
 }
 
+static void foresee(const void *context, const Entry *entries, size_t count) {
+  const Trial *trial = context;
+  REQUIRE(count > 0 && count <= QUEUE_FORESEEN);
+  for (size_t i = 0; i < count; i++) REQUIRE((const Slot *)entries[i].component >= trial->memory);
+}
+
 START_TEST(gives_the_earliest_deadlines_and_forgets_the_cancelled) {
   static const int spreads[] = {1, 3, 7, 13, 30, 48};
   static const uint32_t counts[] = {3, 36, COUNT};
@@ -62,7 +68,9 @@ START_TEST(gives_the_earliest_deadlines_and_forgets_the_cancelled) {
   queue_reset(&trial->queue, 0);
   trial->seed = (uint64_t)_i;
   trial->spread = spreads[_i % 6];
-  trial->count = counts[_i / 6];
+  trial->count = counts[_i / 6 % 3];
+  if (_i >= 18) trial->queue.foresee = foresee;
+  trial->queue.context = trial;
   for (size_t i = 0; i < trial->count; i++) schedule(trial, component(trial, i));
   for (int round = 0; round < ROUNDS; round++) {
     for (uint32_t k = seeded_below(&trial->seed, round % 500 ? 4 : 3000); k > 0; k--)
@@ -78,5 +86,5 @@ START_TEST(gives_the_earliest_deadlines_and_forgets_the_cancelled) {
 END_TEST
 
 void unit_add_tests(TCase *tests) {
-  tcase_add_loop_test(tests, gives_the_earliest_deadlines_and_forgets_the_cancelled, 0, 18);
+  tcase_add_loop_test(tests, gives_the_earliest_deadlines_and_forgets_the_cancelled, 0, 36);
 }
