@@ -112,7 +112,7 @@ static void note_change(Growth *growth, const IrExpr *place, Span span) {
 }
 
 static bool growth_stmt(IrVisitor *visitor, const IrStmt *stmt) {
-  if (stmt->kind == STMT_UPDATE || (stmt->kind == STMT_ASSIGN && !expr_is_constant(stmt->args[1])))
+  if (stmt->kind == STMT_UPDATE || (stmt->kind == STMT_ASSIGN && !ir_is_constant(stmt->args[1])))
     note_change((Growth *)visitor, stmt->args[0], stmt->span);
   return true;
 }

@@ -42,7 +42,7 @@ static bool mark_counter_stmt(IrVisitor *visitor, const IrStmt *stmt) {
   if (stmt->kind == STMT_FOR_RANGE || (stmt->kind == STMT_LET && counters_in(walk, stmt->args[0]).local))
     add_counter(walk, stmt->var);
   if ((stmt->kind != STMT_UPDATE && stmt->kind != STMT_ASSIGN) || stmt->args[0]->kind != EXPR_VAR) return true;
-  if (stmt->kind == STMT_UPDATE || !expr_is_constant(stmt->args[1])) add_counter(walk, stmt->args[0]->var);
+  if (stmt->kind == STMT_UPDATE || !ir_is_constant(stmt->args[1])) add_counter(walk, stmt->args[0]->var);
   return true;
 }
 
@@ -61,7 +61,7 @@ static bool collect_counts(IrVisitor *visitor, const IrExpr *expr) {
   if (expr->kind == EXPR_CALL) walk_follow(walk, expr->proc);
   for (int side = 0; side < 2 && (expr_is_comparison(expr) || expr->kind == EXPR_MODULO); side++) {
     const IrExpr *count = expr->args[side], *constant = expr->args[1 - side];
-    if (count->type->kind != TYPE_INT || !expr_is_constant(constant)) continue;
+    if (count->type->kind != TYPE_INT || !ir_is_constant(constant)) continue;
     CounterSearch counters = counters_in(walk, count);
     if (counters.state ? constant->kind == EXPR_INT && constant->integer <= SMALL_COUNT : counters.local)
       walk_add_comparison(walk, (Comparison){.subject = EXPR_BAG}, constant);

@@ -101,26 +101,9 @@ ExprKind walk_var_kind(const Walk *walk, const IrVar *var) { return var_kind(wal
 
 // ---- Constants
 
-typedef struct {
-  IrVisitor visitor;
-  bool found;
-} LocalSearch;
-
-static bool find_local(IrVisitor *visitor, const IrExpr *expr) {
-  ((LocalSearch *)visitor)->found |=
-      expr->kind == EXPR_SEQUENCE || (expr->kind == EXPR_VAR && expr->var->kind == VAR_LOCAL);
-  return true;
-}
-
-bool expr_is_constant(const IrExpr *expr) {
-  LocalSearch search = {{find_local, NULL}, false};
-  if (!expr->effects) ir_walk_expr(&search.visitor, expr);
-  return !expr->effects && !search.found;
-}
-
 // Lists the constants that the expression can be. A list among them stands for its elements. False if it can be more.
 static bool list_constants(const Walk *walk, const IrExpr *expr, int hops, Sources *found) {
-  if (expr_is_constant(expr)) {
+  if (ir_is_constant(expr)) {
     vec_push(found, expr);
     return true;
   }

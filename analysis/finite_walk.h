@@ -51,7 +51,6 @@ int walk_compared_clock(const Walk *walk, const IrExpr *expr);
 // Adds the comparison to the Usage once for each constant that the expression can be.
 void walk_add_comparison(Walk *walk, Comparison comparison, const IrExpr *constant);
 
-bool expr_is_constant(const IrExpr *expr);
 static inline bool expr_is_comparison(const IrExpr *expr) {
   return expr->kind >= EXPR_EQUAL && expr->kind <= EXPR_GREATER_EQUAL;
 }

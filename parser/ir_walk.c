@@ -17,3 +17,21 @@ void ir_walk_block(IrVisitor *visitor, IrBlock block) {
       for (uint32_t k = 0; k < stmt->args[0]->type->count; k++) ir_walk_block(visitor, stmt->cases[k]);
   }
 }
+
+typedef struct {
+  IrVisitor visitor;
+  bool found;
+} LocalSearch;
+
+static bool find_local(IrVisitor *visitor, const IrExpr *expr) {
+  if (expr->kind == EXPR_SEQUENCE || (expr->kind == EXPR_VAR && expr->var->kind == VAR_LOCAL))
+    ((LocalSearch *)visitor)->found = true;
+  return true;
+}
+
+bool ir_is_constant(const IrExpr *expr) {
+  if (expr->effects) return false;
+  LocalSearch locals = {{find_local, NULL}, false};
+  ir_walk_expr(&locals.visitor, expr);
+  return !locals.found;
+}

@@ -15,4 +15,7 @@ struct IrVisitor {
 void ir_walk_expr(IrVisitor *visitor, const IrExpr *expr);
 void ir_walk_block(IrVisitor *visitor, IrBlock block);
 
+// Whether it depends on nothing but parameters and constants.
+bool ir_is_constant(const IrExpr *expr);
+
 #endif

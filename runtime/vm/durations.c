@@ -13,24 +13,6 @@ typedef struct {
   bool *is_duration; // for each of the model's variables: it is scheduled as it stands, as `sigma` is
 } Search;
 
-typedef struct {
-  IrVisitor visitor;
-  bool found;
-} LocalSearch;
-
-static bool find_local(IrVisitor *visitor, const IrExpr *expr) {
-  if (expr->kind == EXPR_SEQUENCE || (expr->kind == EXPR_VAR && expr->var->kind == VAR_LOCAL))
-    ((LocalSearch *)visitor)->found = true;
-  return true;
-}
-
-static bool is_known(const IrExpr *expr) {
-  if (expr->effects) return false;
-  LocalSearch locals = {{find_local, NULL}, false};
-  ir_walk_expr(&locals.visitor, expr);
-  return !locals.found;
-}
-
 static bool is_state(const IrExpr *expr) { return expr->kind == EXPR_VAR && expr->var->kind == VAR_STATE; }
 
 static void consider(Search *search, const IrExpr *expr, int calls) {
@@ -39,7 +21,7 @@ static void consider(Search *search, const IrExpr *expr, int calls) {
   IrBlock body = expr->kind == EXPR_CALL && !expr->count ? expr->proc->body : (IrBlock){0};
   if (body.count == 1 && body.stmts[0]->kind == STMT_RETURN && calls < MAX_CALLS_FOLLOWED) {
     consider(search, body.stmts[0]->args[0], calls + 1);
-  } else if (is_known(expr)) {
+  } else if (ir_is_constant(expr)) {
     const Code *code = program_expression(search->program, search->model, expr);
     vec_push(&search->found, code);
   } else if (expr->kind == EXPR_IF) {
