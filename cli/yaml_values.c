@@ -6,6 +6,7 @@
 #include "cli/yaml.h"
 #include "runtime/vm/value_text.h"
 #include "support/near.h"
+#include "support/number.h"
 
 enum { LONGEST_SHOWN = 60 };
 
@@ -132,10 +133,9 @@ bool yaml_whole(const YamlNode *node, const char *what, uint64_t least, uint64_t
 
 bool yaml_bool(const YamlNode *node, const char *what, bool *result, Diag *diag) {
   static const char *const words[] = {"false", "true", "no", "yes", "off", "on"};
-  for (size_t i = 0; i < COUNT_OF(words); i++) {
-    if (strcasecmp(node->text, words[i]) != 0) continue;
-    *result = i % 2;
-    return true;
-  }
-  return yaml_refuse(node, what, "`true` or `false`", diag);
+  int64_t value = 0;
+  if (!number_read_bool(node->text, words, COUNT_OF(words), &value))
+    return yaml_refuse(node, what, "`true` or `false`", diag);
+  *result = value;
+  return true;
 }

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 
 #include "support/number_shortest.h"
 
@@ -42,4 +43,13 @@ size_t number_format_real(double value, char text[NUMBER_TEXT_MAX]) {
   char *end = number_shortest(text, text + NUMBER_TEXT_MAX - 1, isnan(value) ? size : value, scientific);
   *end = '\0';
   return (size_t)(end - text);
+}
+
+bool number_read_bool(const char *word, const char *const *spellings, size_t count, int64_t *value) {
+  for (size_t i = 0; i < count; i++) {
+    if (strcasecmp(word, spellings[i]) != 0) continue;
+    *value = (int64_t)(i % 2);
+    return true;
+  }
+  return false;
 }

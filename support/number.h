@@ -2,6 +2,7 @@
 #ifndef SUPPORT_NUMBER_H
 #define SUPPORT_NUMBER_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -11,5 +12,8 @@ enum { NUMBER_TEXT_MAX = 32 };
 size_t number_format_int(int64_t value, char text[NUMBER_TEXT_MAX]);
 // The shortest digits that read back to the same double: `2`, `0.1`, `100000`, `1e-07`, `inf`, `nan`.
 size_t number_format_real(double value, char text[NUMBER_TEXT_MAX]);
+
+// Finds the word, in any letter case, among `spellings`, which are false and true in turn. False if it is none of them.
+bool number_read_bool(const char *word, const char *const *spellings, size_t count, int64_t *value);
 
 #endif

@@ -2,9 +2,9 @@
 
 #include <ctype.h>
 #include <errno.h>
-#include <strings.h>
 
 #include "support/near.h"
+#include "support/number.h"
 
 typedef VEC(const IrModel *) Models;
 
@@ -134,20 +134,12 @@ static bool refuse_parameter(Parser *parser, const IrModel *model) {
   return false;
 }
 
-static bool read_truth(const char *word, Slot *value) {
-  static const char *const words[] = {"false", "true", "no", "yes", "off", "on", "0", "1"};
-  for (size_t i = 0; i < COUNT_OF(words); i++) {
-    value->i = (int64_t)(i % 2);
-    if (strcasecmp(word, words[i]) == 0) return true;
-  }
-  return false;
-}
-
 // YAML and other programs spell bools and numbers in ways that the language does not: `True`, `.5`, `+1`.
 static bool read_foreign(const Type *type, Span text, Slot *value) {
+  static const char *const bools[] = {"false", "true", "no", "yes", "off", "on", "0", "1"};
   char word[48] = "";
   if (text.length < sizeof word) memcpy(word, text.source->text + text.offset, text.length);
-  if (type->kind == TYPE_BOOL) return read_truth(word, value);
+  if (type->kind == TYPE_BOOL) return number_read_bool(word, bools, COUNT_OF(bools), &value->i);
   if (!*word || word[strspn(word, "0123456789.eE+-")]) return false;
   char *end = NULL;
   errno = 0;

@@ -5,6 +5,7 @@
 #include "runtime/trace/format.h"
 #include "runtime/trace/numeral.h"
 #include "support/near.h"
+#include "support/number.h"
 
 enum { MOST_MEMBERS_SHOWN = 12 };
 
@@ -85,14 +86,11 @@ static bool read_number(Literals *literals, const Type *type, Slot *value) {
 }
 
 static bool read_bool(Literals *literals, Slot *value) {
-  // False and then true. Spreadsheets write them in the user's language.
+  // Spreadsheets write them in the user's language.
   static const char *const words[] = {"0",      "1",    "false", "true", "0.0",   "1.0",       "no",     "yes",
                                       "falsch", "wahr", "faux",  "vrai", "falso", "verdadero", "onwaar", "waar"};
   const char *word = read_word(literals);
-  for (size_t i = 0; i < COUNT_OF(words); i++) {
-    value->i = (int64_t)(i % 2);
-    if (strcasecmp(word, words[i]) == 0) return true;
-  }
+  if (number_read_bool(word, words, COUNT_OF(words), &value->i)) return true;
   buffer_add_text(&literals->hint, "write true, false, 1 or 0");
   return refuse(literals, "`%.60s` is not a bool", word);
 }
