@@ -40,7 +40,7 @@ static void *try_middling(size_t *bytes) {
 }
 
 void *mem_prepare_heap(void) {
-  if (!is_middling(HUGE_PAGE)) return NULL;
+  if (!is_middling(HUGE_PAGE)) return NULL; // under AddressSanitizer
   // Once glibc has freed a block that it had mapped apart, it takes smaller ones from its heap.
   char *volatile block = malloc(2 * HUGE_PAGE + PAGE);
   free(block);

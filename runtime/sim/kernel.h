@@ -106,8 +106,10 @@ bool transition_write(Host *host, Component *component);
 
 // legitimacy.c
 
-// Clears every tally, and what has been recorded of a loop.
+// Starts to count afresh. The caller makes every tally 0, or has legitimacy_clear_tallies do both.
 void legitimacy_reset(Kernel *kernel);
+void legitimacy_clear_tallies(Kernel *kernel);
+// Forgets what has been recorded of a loop.
 void legitimacy_acquit(Kernel *kernel);
 // The component's tally is above `suspect_after`.
 bool legitimacy_suspect(Kernel *kernel, Component *component);
@@ -115,7 +117,7 @@ bool legitimacy_suspect(Kernel *kernel, Component *component);
 ALWAYS_INLINE void legitimacy_open_instant(Kernel *kernel) {
   uint64_t base = kernel->sim.counts.steps - kernel->tallies_cleared;
   kernel->tally_base = (uint32_t)base;
-  if (UNLIKELY(base >= kernel->tally_period)) legitimacy_reset(kernel);
+  if (UNLIKELY(base >= kernel->tally_period)) legitimacy_clear_tallies(kernel);
   if (UNLIKELY(kernel->suspects.keys.count)) legitimacy_acquit(kernel);
 }
 

@@ -17,13 +17,17 @@ typedef struct {
 } Suspect;
 
 void legitimacy_reset(Kernel *kernel) {
-  const Network *network = kernel->sim.network;
-  for (uint32_t at = 0; at < network->memory_slots; at = offset_after(kernel, at)) component_at(kernel, at)->tally = 0;
   kernel->tally_base = 0;
   kernel->tallies_cleared = kernel->sim.counts.steps;
   // Seldom enough to cost nothing, and often enough for ordinary runs to come here.
-  kernel->tally_period = (uint32_t)(STEPS_A_COMPONENT * network->atoms.count + FEWEST_STEPS);
+  kernel->tally_period = (uint32_t)(STEPS_A_COMPONENT * kernel->sim.network->atoms.count + FEWEST_STEPS);
   legitimacy_acquit(kernel);
+}
+
+void legitimacy_clear_tallies(Kernel *kernel) {
+  for (uint32_t at = 0; at < kernel->sim.network->memory_slots; at = offset_after(kernel, at))
+    component_at(kernel, at)->tally = 0;
+  legitimacy_reset(kernel);
 }
 
 void legitimacy_acquit(Kernel *kernel) {

@@ -74,6 +74,7 @@ bool sim_reload(Simulation *sim) {
     const Layout *layout = component->layout;
     ballot_remove(&kernel->ballot, component);
     component->flags &= COMPONENT_WATCHED | COMPONENT_DRIVEN;
+    component->tally = 0;
     memset(component->slots + layout->bags, 0, (layout->kept_slots - layout->bags) * sizeof(Slot));
     if (!schedule_add(kernel, component)) return false;
   }
